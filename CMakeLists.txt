@@ -1,0 +1,50 @@
+cmake_minimum_required(VERSION 3.25)
+project(raretail VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Rare-event Monte Carlo for queues under self-similar traffic")
+
+option(RARETAIL_CUDA "Build the cuda backend if the toolkit is found" ON)
+option(RARETAIL_TESTS "Build the tests" OFF)
+option(RARETAIL_WERROR "Fail on compiler warnings and register spills" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/dependencies.cmake)
+
+# What every target of the project is compiled with. Contraction is off so that a product and a
+# sum round alike in scalar and in SIMD code.
+add_library(raretail_flags INTERFACE)
+target_include_directories(raretail_flags INTERFACE ${PROJECT_SOURCE_DIR})
+set(cxx_flags -Wall -Wextra -Wno-missing-field-initializers -ffp-contract=off -fno-math-errno
+    $<$<BOOL:${RARETAIL_WERROR}>:-Werror>)
+target_compile_options(raretail_flags INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${cxx_flags}>")
+# The hot loops need a vector width that is known at compile time.
+target_compile_definitions(raretail_flags INTERFACE
+  "$<$<COMPILE_LANGUAGE:CXX>:HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)>")
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS host/*.cpp)
+list(FILTER library_sources EXCLUDE REGEX "/host/cli/[^/]*$")
+add_library(raretail_library STATIC ${library_sources} kernels/fft.cpp)
+add_library(raretail::raretail ALIAS raretail_library)
+set_target_properties(raretail_library PROPERTIES OUTPUT_NAME raretail)
+target_compile_features(raretail_library PUBLIC cxx_std_20)
+target_include_directories(raretail_library PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(raretail_library PRIVATE raretail_flags raretail_dependencies)
+set_source_files_properties(host/report/json.cpp PROPERTIES
+  COMPILE_DEFINITIONS RARETAIL_VERSION="${PROJECT_VERSION}")
+
+include(cmake/device.cmake)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS host/cli/*.cpp)
+add_executable(raretail ${cli_sources})
+target_link_libraries(raretail PRIVATE raretail::raretail raretail_flags CLI11::CLI11)
+
+if(RARETAIL_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

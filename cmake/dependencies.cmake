@@ -1,0 +1,17 @@
+# The libraries that the engine links. ./dev names their Debian packages.
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Boost 1.74 CONFIG REQUIRED)
+find_package(CLI11 CONFIG REQUIRED)
+find_package(fmt CONFIG REQUIRED)
+find_package(nlohmann_json CONFIG REQUIRED)
+find_package(tomlplusplus CONFIG REQUIRED)
+find_package(ZLIB REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(libraries REQUIRED IMPORTED_TARGET fftw3 fftw3f libhwy libpcap)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+
+add_library(raretail_dependencies INTERFACE)
+target_include_directories(raretail_dependencies SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
+target_link_libraries(raretail_dependencies INTERFACE
+  OpenMP::OpenMP_CXX Boost::headers fmt::fmt nlohmann_json::nlohmann_json
+  tomlplusplus::tomlplusplus ZLIB::ZLIB PkgConfig::libraries)

@@ -1,0 +1,81 @@
+#include "host/backend/cpu/backend.hpp"
+
+#include <utility>
+
+#include "host/backend/cpu/chunks.hpp"
+#include "host/backend/cpu/path_generator.hpp"
+#include "host/backend/cpu/simd.hpp"
+
+namespace raretail {
+namespace {
+
+class GaussianSampler final : public Sampler {
+ public:
+  GaussianSampler(GaussianJob job, int threads) : job_(std::move(job)), threads_(threads) {}
+
+  std::vector<Tally> run(Batch const& batch) override {
+    Borrow const borrow;
+    auto const view = std::visit(
+        [&](auto const& params) { return simd::AnyView(params.view(borrow)); }, job_.scorer);
+    return tally_chunks(batch, job_.outputs(), threads_, [&] {
+      return [&, generator = PathGenerator(*job_.paths, batch.chunk)](Batch const& chunk,
+                                                                      Scores scores) mutable {
+        for (Index done = 0; done < chunk.count; done += generator.capacity()) {
+          Batch const part = chunk.part(done, generator.capacity());
+          PathTiles const paths = generator.draw(part.first, part.count, job_.stop);
+          for (Index r = 0; r < part.count; r += simd::group) {
+            simd::score(view, part.first + r, paths[r],
+                        {.values = scores.values + done + r, .stride = scores.stride});
+          }
+        }
+      };
+    });
+  }
+
+ private:
+  GaussianJob job_;
+  int threads_;
+};
+
+class CpuBackend final : public Backend {
+ public:
+  explicit CpuBackend(int threads) : threads_(threads) {}
+
+  [[nodiscard]] std::unique_ptr<Sampler> prepare(GaussianJob job) const override {
+    return std::make_unique<GaussianSampler>(std::move(job), threads_);
+  }
+
+  [[nodiscard]] std::vector<double> paths(PathParams const& params, Replication first,
+                                          Index count) const override {
+    std::vector<double> all(count * (params.points + 1));
+    Index const share = round_up(divide_up(count, threads_), simd::product_lanes);
+    parallel_tasks(divide_up(count, share), threads_, [&] {
+      return [&, generator = PathGenerator(params, share)](Index task) mutable {
+        Index const end = lesser((task + 1) * share, count);
+        for (Index done = task * share; done < end; done += generator.capacity()) {
+          Index const part = lesser(generator.capacity(), end - done);
+          PathTiles const tiles = generator.draw(first + done, part, {});
+          for (Index r = 0; r < part; ++r) {
+            Path const path = tiles[r];
+            double* const out = &all[(done + r) * (params.points + 1)];
+            for (Index k = 1; k <= params.points; ++k) out[k] = path[k];
+          }
+        }
+      };
+    });
+    return all;
+  }
+
+  [[nodiscard]] Index width() const override { return threads_; }
+
+ private:
+  int threads_;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> make_cpu_backend(int threads) {
+  return std::make_unique<CpuBackend>(threads);
+}
+
+}  // namespace raretail

@@ -1,0 +1,33 @@
+// Shares a batch's chunks among threads and tallies each.
+#pragma once
+
+#include <vector>
+
+#include "host/backend/cpu/parallel.hpp"
+#include "host/backend/cpu/simd.hpp"
+#include "kernels/sampler.hpp"
+
+namespace raretail {
+
+/// Each thread calls `make_scorer()` once. Its result is called as `scorer(chunk, scores)`, and
+/// writes replication r's outputs to the Scores at `scores.values + r`. It may write as far as the
+/// end of the last SIMD group.
+template <class MakeScorer>
+std::vector<Tally> tally_chunks(Batch const& batch, Index outputs, int threads,
+                                MakeScorer make_scorer) {
+  std::vector<Tally> tallies(batch.chunks() * outputs);
+  Index const stride = round_up(batch.chunk, simd::group);
+  parallel_tasks(batch.chunks(), threads, [&] {
+    return [&, scorer = make_scorer(),
+            scores = std::vector<double>(stride * outputs)](Index number) mutable {
+      Batch const chunk = batch.part(number * batch.chunk, batch.chunk);
+      scorer(chunk, Scores{.values = scores.data(), .stride = stride});
+      for (Index output = 0; output < outputs; ++output) {
+        tallies[number * outputs + output] = tally_of(&scores[output * stride], chunk.count);
+      }
+    };
+  });
+  return tallies;
+}
+
+}  // namespace raretail

@@ -1,0 +1,42 @@
+// The CPU's hot loops. Each has a version for every instruction set, chosen at run time.
+//
+// A vector holds one point of neighbouring replications, so every lane does its arithmetic in the
+// order of the scalar functor, whatever the vector's width.
+#pragma once
+
+#include "kernels/gaussian/job.hpp"
+#include "kernels/random/normal.hpp"
+
+namespace raretail::simd {
+
+/// The scans work on this many neighbouring paths, starting at the Path that they are given.
+inline constexpr Index group = 8;
+/// The lanes of a tile under the sequential generators.
+inline constexpr Index product_lanes = 16;
+
+char const* target_name();
+
+// simd_random.cpp
+
+/// normal_pair() of blocks 0 to size - 1 of a replication's path stream, times `amplitude`.
+void spectrum(Replication replication, double const* amplitude, Index size, Pair<double>* out);
+
+/// Writes the scaled innovations of one block of points to a tile of `product_lanes` paths.
+void innovations(Replication first, double const* deviation, Index done, Path tile);
+
+// simd_product.cpp
+
+/// Adds their predictions to one block of innovations, in each of `count` tiles.
+void predict(double const* block, Index done, double* const* tiles, Index count);
+
+/// Turns a group's arrivals into cumulative work.
+void accumulate(Path paths, Index points);
+
+// simd_scan.cpp
+
+using AnyView = std::variant<CrossingView, TwistView, MixtureView, WindowView>;
+
+/// Scores one group of paths, as the View's own operator() would.
+void score(AnyView const& view, Replication first, Path paths, Scores scores);
+
+}  // namespace raretail::simd

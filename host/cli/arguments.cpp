@@ -1,0 +1,177 @@
+#include "host/cli/arguments.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <charconv>
+#include <cmath>
+
+namespace raretail::cli {
+namespace {
+
+/// Reads 1e6 as a whole number too, and refuses a negative one that would wrap round.
+template <class T>
+T number_from(std::string const& flag, std::string const& text) {
+  long double value = 0;
+  auto const [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  bool const whole = std::is_integral_v<T>;
+  if (error == std::errc() && end == text.data() + text.size() && value >= 0 &&
+      value <= std::numeric_limits<T>::max() && (!whole || value == std::floor(value))) {
+    return static_cast<T>(value);
+  }
+  throw InputError(
+      flag, '"' + text + "\" is not understood",
+      whole ? "Give a whole number, from 0 up." : "Give a positive number, such as 0.01.");
+}
+
+template <class T, class Target>
+void add_number(CLI::App& command, std::string const& flag, Target& target,
+                std::string const& help) {
+  command
+      .add_option_function<std::string>(
+          flag, [&target, flag](std::string const& text) { target = number_from<T>(flag, text); },
+          help)
+      ->type_name(std::is_integral_v<T> ? "N" : "X");
+}
+
+void add_settings(CLI::App& command, std::string const& flag, std::vector<Setting>& settings,
+                  std::string const& help) {
+  auto const add = [&settings, flag](std::vector<std::string> const& given) {
+    for (std::string const& text : given) {
+      std::string const place = std::string(flag).append(" ").append(text);
+      std::size_t const equals = text.find('=');
+      if (equals == std::string::npos)
+        throw InputError(place, "there is no = in it", "Write link.capacity=6, say.");
+      settings.push_back(
+          {.key = text.substr(0, equals), .value = text.substr(equals + 1), .place = place});
+    }
+  };
+  command.add_option_function<std::vector<std::string>>(flag, add, help)
+      ->allow_extra_args(false)
+      ->type_name("KEY=VALUE")
+      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+}
+
+void add_shorthand(CLI::App& command, Arguments& arguments, std::string const& flag,
+                   std::string const& key, std::string const& help) {
+  command.add_option_function<std::string>(
+      flag,
+      [&arguments, flag, key](std::string const& value) {
+        arguments.settings.push_back({.key = key, .value = value, .place = flag});
+      },
+      help);
+}
+
+void add_question(CLI::App& command, Arguments& arguments) {
+  add_shorthand(command, arguments, "--capacity", "link.capacity",
+                "The link's rate, such as 3Mbps");
+  add_shorthand(command, arguments, "--buffer", "link.buffer",
+                "The link's buffer; unlimited if absent");
+  add_shorthand(command, arguments, "--levels", "measure.levels", "Such as 50kB,2MB");
+  add_shorthand(command, arguments, "--quantity", "measure.quantity",
+                "overflow, loss, delay or pmf");
+  add_settings(command, "--set", arguments.settings,
+               "Change a scenario key; the value none removes it");
+}
+
+void add_engine(CLI::App& command, Options& options) {
+  command.add_option("--backend", options.backend, "auto, cuda, cpu or reference");
+  command.add_option("--precision", options.precision, "double or single, for Gaussian paths");
+  add_number<int>(command, "--threads", options.threads, "Default: every core");
+  add_number<std::uint64_t>(command, "--seed", options.seed, "Default: 1");
+}
+
+void add_stopping(CLI::App& command, Options& options) {
+  add_number<double>(command, "--rel-error", options.rel_error,
+                     "Stop at this relative standard error (0.05)");
+  add_number<std::int64_t>(command, "--replications", options.replications, "Stop after this many");
+  add_number<double>(command, "--time-limit", options.time_limit,
+                     "Stop after these seconds (120 if no rule is given)");
+}
+
+void add_reading(CLI::App& command, TraceOptions& reading) {
+  auto const add = [&](char const* flag, std::string& target, char const* help) {
+    command.add_option(flag, target, help)->group("Reading a trace");
+  };
+  add("--slot", reading.slot, "The length of a slot (10ms for packets)");
+  add("--column", reading.column, "The column of values, by name or number");
+  add("--time-column", reading.time_column, "The column of times, or none");
+  add("--kind", reading.kind, "packets, series or counter");
+  add("--unit", reading.unit, "Of the values: bytes, bits, kB, Mbps, ...");
+  add("--time-unit", reading.time_unit, "Of numeric times: s, ms, us, ns, min, h or d");
+  add("--decimal", reading.decimal, "point or comma");
+  add("--date-order", reading.date_order, "dmy or mdy");
+}
+
+CLI::App& add_command(CLI::App& app, Arguments& arguments, std::string const& name,
+                      std::string const& help, std::string const& examples) {
+  CLI::App& command = *app.add_subcommand(name, help);
+  command.footer("Examples:\n" + examples);
+  command.add_flag("--json", arguments.json, "Print JSON instead of a table");
+  return command;
+}
+
+CLI::App& add_estimator(CLI::App& command, Arguments& arguments) {
+  command.add_option("scenario", arguments.input, "A TOML scenario, or a JSON result to run again");
+  add_question(command, arguments);
+  add_engine(command, arguments.options);
+  add_stopping(command, arguments.options);
+  command.add_option("--csv", arguments.csv, "Also write the results to this file");
+  return command;
+}
+
+void add_commands(CLI::App& app, Arguments& arguments) {
+  CLI::App& run = add_estimator(
+      add_command(app, arguments, "run", "Estimate overflow, loss or delay",
+                  "  raretail run link.toml --rel-error 0.01 --sweep source.1.hurst=0.6,0.7,0.8\n"
+                  "  raretail run --trace capture.pcap --capacity 3Mbps --levels 50kB,2MB"),
+      arguments);
+  run.add_option("--method", arguments.options.method, "auto, plain, twist or mixture");
+  run.add_option("--trace", arguments.trace,
+                 "Fit a model to this measured traffic; - is standard input");
+  add_settings(run, "--sweep", arguments.sweeps, "Run once for each value in a list");
+  add_reading(run, arguments.reading);
+
+  CLI::App& compare =
+      add_estimator(add_command(app, arguments, "compare", "Run methods side by side",
+                                "  raretail compare link.toml --methods plain,twist,mixture"),
+                    arguments);
+  compare.add_option("--methods", arguments.methods, "Default: all that apply")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+
+  CLI::App& selftest = add_command(app, arguments, "selftest",
+                                   "Check every backend of this machine", "  raretail selftest");
+  add_number<int>(selftest, "--threads", arguments.options.threads, "Default: every core");
+}
+
+}  // namespace
+
+std::optional<Arguments> parse_arguments(int count, char const* const* words) {
+  Arguments arguments;
+  CLI::App app("How likely is overflow, loss or a long delay under bursty traffic?", "raretail");
+  app.set_version_flag("--version", "raretail " + version());
+  app.option_defaults()->take_last();
+  app.require_subcommand(0, 1);
+  add_commands(app, arguments);
+  try {
+    app.parse(count, words);
+  } catch (CLI::Success const& request) {
+    app.exit(request);
+    return {};
+  } catch (CLI::ParseError const& error) {
+    std::string const command =
+        app.get_subcommands().empty() ? "" : app.get_subcommands()[0]->get_name() + " ";
+    throw InputError("command line", error.what(),
+                     "raretail " + command + "--help lists what it takes.");
+  }
+  if (app.get_subcommands().empty()) {
+    throw InputError("command line", "there is no command",
+                     "Try raretail run examples/deep.toml, or raretail --help.");
+  }
+  arguments.command = app.get_subcommands()[0]->get_name();
+  return arguments;
+}
+
+}  // namespace raretail::cli

@@ -1,0 +1,31 @@
+// The command line, parsed.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "raretail/raretail.hpp"
+
+namespace raretail::cli {
+
+struct Arguments {
+  std::string command;
+  std::string input;
+  std::string trace;
+  TraceOptions reading;
+  Options options;
+  std::vector<Setting> settings;
+  std::vector<Setting> sweeps;
+  std::vector<std::string> methods;
+  bool json = false;
+  std::string csv;
+};
+
+/// Empty if it asked for help or the version, which have then been printed.
+std::optional<Arguments> parse_arguments(int count, char const* const* words);
+
+/// Runs the command and returns the exit status.
+int execute(Arguments const& arguments);
+
+}  // namespace raretail::cli

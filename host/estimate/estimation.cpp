@@ -1,0 +1,138 @@
+#include "host/estimate/estimation.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "host/estimate/verdict.hpp"
+
+namespace raretail {
+namespace {
+
+/// Levels that would take hours of one core, at the very least, get one round and a flag.
+constexpr double out_of_reach = 1e13;
+constexpr double slice_seconds = 0.2;
+/// Bounds the tallies that are held at once.
+constexpr Index most_tallies_a_slice = Index{1} << 16;
+
+}  // namespace
+
+Estimation::Estimation(Plan plan, Goal const& goal, Index width)
+    : plan_(std::move(plan)), goal_(goal), width_(width), progress_(plan_.parts.size()) {}
+
+std::vector<Tally> Estimation::tallies_of(LevelPlan const& level) const {
+  std::vector<Tally> tallies;
+  for (auto const [part, output] : level.terms) {
+    tallies.push_back(progress_[part].done > 0 ? progress_[part].outputs[output] : Tally{});
+  }
+  return tallies;
+}
+
+void Estimation::demand(LevelPlan const& level, std::vector<double>& wanted) const {
+  auto const raise = [&](std::size_t term, double count) {
+    double& most = wanted[level.terms[term].part];
+    most = std::max(most, count);
+  };
+  auto const tallies = tallies_of(level);
+  Pooled const pooled(tallies);
+  if (tallies.empty() || pooled.count == 0) return;
+  if (!goal_.rel_error || !pooled.has_enough_hits()) {
+    if (goal_.replications || level.least_work < out_of_reach) raise(0, infinity);
+    return;
+  }
+  double const asked = std::min(*goal_.rel_error, loosest_reliable_error);
+  // Sampling gets what the systematic error leaves, but is not driven far below it.
+  double const allowed = std::sqrt(std::max(asked * asked - level.systematic * level.systematic,
+                                            level.systematic * level.systematic / 9));
+  // A sample that is still skewed at 25 times the length asked for is left flagged.
+  if (level.kind != ScoreKind::indicator && pooled.is_skewed() &&
+      pooled.rel_error() > allowed / 5) {
+    raise(pooled.most_skewed, 1.5 * tallies[pooled.most_skewed].count);
+  }
+  if (pooled.rel_error() <= allowed) return;
+  // Neyman's allocation between the terms.
+  auto const work = [&](std::size_t term) { return plan_.parts[level.terms[term].part].work; };
+  double sum = 0;
+  for (std::size_t i = 0; i < tallies.size(); ++i) sum += std::sqrt(pooled.variances[i] * work(i));
+  double const budget = allowed * allowed * pooled.mean * pooled.mean;
+  for (std::size_t i = 0; i < tallies.size(); ++i) {
+    raise(i, 1.04 * sum * std::sqrt(pooled.variances[i] / work(i)) / budget);
+  }
+}
+
+std::vector<double> Estimation::demands() const {
+  std::vector<double> wanted;
+  for (Part const& part : plan_.parts) wanted.push_back(static_cast<double>(part.least));
+  for (LevelPlan const& level : plan_.levels) demand(level, wanted);
+  return wanted;
+}
+
+double Estimation::work_left() const {
+  auto const wanted = demands();
+  double work = 0;
+  for (std::size_t i = 0; i < wanted.size(); ++i) {
+    work += std::max(wanted[i] - static_cast<double>(progress_[i].done), 0.0) * plan_.parts[i].work;
+  }
+  return work;
+}
+
+void Estimation::extend(std::size_t part, Index target) {
+  Part const& experiment = plan_.parts[part];
+  Progress& progress = progress_[part];
+  while (progress.done < target) {
+    // Every part gets one slice, so that each level has something to show.
+    out_of_time_ = goal_.clock.left() <= 0;
+    if (out_of_time_ && progress.done > 0) return;
+    double const each = progress.done > 0 ? progress.seconds / static_cast<double>(progress.done)
+                                          : experiment.work * 1e-9;
+    double const seconds = std::clamp(goal_.clock.left(), 0.0, slice_seconds);
+    double const fitting = std::min(seconds / each / static_cast<double>(experiment.chunk), 1e9);
+    Index const most = most_tallies_a_slice / std::max<Index>(std::ssize(progress.outputs), 1);
+    Index const chunks = round_up(std::min(static_cast<Index>(fitting), most) + 1, width_);
+    Batch const batch{.first = goal_.first(experiment.experiment) + progress.done,
+                      .count = std::min(chunks * experiment.chunk, target - progress.done),
+                      .chunk = experiment.chunk};
+    Stopwatch const watch;
+    auto const tallies = experiment.sampler->run(batch);
+    progress.outputs.resize(tallies.size() / batch.chunks());
+    for (std::size_t i = 0; i < tallies.size(); ++i) {
+      Tally& sum = progress.outputs[i % progress.outputs.size()];
+      sum = MergeTallies{}(sum, tallies[i]);
+    }
+    progress.done += batch.count;
+    progress.seconds += watch.seconds();
+  }
+}
+
+bool Estimation::advance() {
+  if (out_of_time_) return false;
+  auto const wanted = demands();
+  bool worked = false;
+  for (std::size_t i = 0; i < wanted.size(); ++i) {
+    Part const& part = plan_.parts[i];
+    auto const done = static_cast<double>(progress_[i].done);
+    if (wanted[i] <= done) continue;
+    // An early variance is rough, so a round grows the sample by a bounded factor.
+    double const next = done > 0 ? std::min(wanted[i], 4 * done) : wanted[i];
+    Index const target = std::min(round_up(static_cast<Index>(std::ceil(next)), part.chunk),
+                                  goal_.replications.value_or(INT64_MAX));
+    worked = worked || target > progress_[i].done;
+    extend(i, target);
+  }
+  return worked;
+}
+
+std::vector<LevelResult> Estimation::results() const {
+  std::vector<LevelResult> results;
+  results.reserve(plan_.levels.size());
+  for (LevelPlan const& level : plan_.levels) results.push_back(judge(level, tallies_of(level)));
+  return results;
+}
+
+std::string Estimation::stopped_by() const {
+  if (plan_.parts.empty()) return "exact";
+  if (out_of_time_) return "time-limit";
+  return work_left() > 0 && goal_.replications ? "replications" : "rel-error";
+}
+
+}  // namespace raretail

@@ -1,0 +1,47 @@
+// Runs a plan in rounds until its goal is met.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/estimate/plan.hpp"
+
+namespace raretail {
+
+/// Each round's size follows from the tallies so far and never from the clock, which can only cut
+/// the run short.
+class Estimation {
+ public:
+  Estimation(Plan plan, Goal const& goal, Index width);
+
+  /// Runs one round. False if there was nothing left to do, or no time.
+  bool advance();
+
+  /// The counted work that the goal still seems to need; infinite while a level has too few hits.
+  [[nodiscard]] double work_left() const;
+
+  [[nodiscard]] std::vector<LevelResult> results() const;
+  [[nodiscard]] std::string stopped_by() const;
+  [[nodiscard]] std::vector<Detail> const& details() const { return plan_.details; }
+
+ private:
+  struct Progress {
+    Index done = 0;
+    std::vector<Tally> outputs;
+    double seconds = 0;
+  };
+
+  [[nodiscard]] std::vector<Tally> tallies_of(LevelPlan const& level) const;
+  /// Raises each of the level's parts to the replications that it seems to need.
+  void demand(LevelPlan const& level, std::vector<double>& wanted) const;
+  [[nodiscard]] std::vector<double> demands() const;
+  void extend(std::size_t part, Index target);
+
+  Plan plan_;
+  Goal goal_;
+  Index width_;
+  std::vector<Progress> progress_;
+  bool out_of_time_ = false;
+};
+
+}  // namespace raretail

@@ -1,0 +1,85 @@
+#include "host/estimate/methods.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/estimate/gaussian/methods.hpp"
+#include "raretail/error.hpp"
+
+namespace raretail {
+namespace {
+
+std::vector<Method> const& all_methods() {
+  static std::vector<Method> const table = {
+      {"plain", {"paths"}, gaussian::covers, gaussian::forecast_plain, gaussian::plan_plain},
+      {"twist",
+       {"paths", "twist"},
+       gaussian::covers,
+       gaussian::forecast_twist,
+       gaussian::plan_twist},
+      {"mixture",
+       {"paths", "grid"},
+       gaussian::covers,
+       gaussian::forecast_mixture,
+       gaussian::plan_mixture},
+  };
+  return table;
+}
+
+void add_once(Names& names, std::string_view name) {
+  if (std::ranges::find(names, name) == names.end()) names.push_back(name);
+}
+
+}  // namespace
+
+std::vector<Method const*> methods_for(Model const& model) {
+  Names keys = {"name"};
+  std::vector<Method const*> covering;
+  for (Method const& method : all_methods()) {
+    for (std::string_view const key : method.settings) add_once(keys, key);
+    if (method.covers(model)) covering.push_back(&method);
+  }
+  model.settings().allow(keys);
+  if (covering.empty()) {
+    throw InputError(model.name(), "no method can estimate this measure of this model",
+                     "docs/methods.md lists what each method covers.");
+  }
+  return covering;
+}
+
+Method const& method_named(std::string const& name, Model const& model) {
+  Names known = {"auto"};
+  for (Method const& method : all_methods()) add_once(known, method.name);
+  require_choice("--method", name, known);
+  Names suitable = {"auto"};
+  for (Method const* method : methods_for(model)) {
+    if (method->name == name) return *method;
+    add_once(suitable, method->name);
+  }
+  throw InputError("--method " + name, "it does not apply to this traffic, link and measure",
+                   fmt::format("Use {}.", listed(suitable)));
+}
+
+std::pair<Method const*, Estimation> cheapest_method(Problem const& problem) {
+  std::vector<std::pair<double, Method const*>> candidates;
+  for (Method const* method : methods_for(problem.model)) {
+    candidates.emplace_back(method->forecast(problem), method);
+  }
+  std::ranges::stable_sort(candidates, {}, &std::pair<double, Method const*>::first);
+  auto const tried = [&](Method const* method) {
+    Estimation estimation(method->plan(problem), problem.goal, problem.backend.width());
+    estimation.advance();
+    return std::pair(method, std::move(estimation));
+  };
+  auto best = tried(candidates.front().second);
+  // With a fixed number of replications, work is not what is being saved.
+  for (std::size_t i = 1; problem.goal.rel_error && i < candidates.size(); ++i) {
+    if (candidates[i].first >= best.second.work_left() || problem.goal.clock.left() <= 0) break;
+    auto other = tried(candidates[i].second);
+    if (other.second.work_left() < best.second.work_left()) best = std::move(other);
+  }
+  return best;
+}
+
+}  // namespace raretail

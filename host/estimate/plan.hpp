@@ -1,0 +1,113 @@
+// What a method hands to the driver: experiments to run, and how their tallies make each answer.
+#pragma once
+
+#include <chrono>
+#include <cmath>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "host/model/model.hpp"
+#include "kernels/sampler.hpp"
+#include "raretail/result.hpp"
+
+namespace raretail {
+
+class Stopwatch {
+ public:
+  explicit Stopwatch(double limit = infinity) : limit_(limit) {}
+
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+  [[nodiscard]] double left() const { return limit_ - seconds(); }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  double limit_;
+};
+
+/// When to stop, and with which random numbers.
+struct Goal {
+  std::uint64_t seed = 1;
+  std::optional<double> rel_error;
+  std::optional<Index> replications;
+  Stopwatch clock;
+
+  /// The relative error that the run should end with, for choosing horizons and grids.
+  [[nodiscard]] double precision() const {
+    return rel_error ? *rel_error : 1 / std::sqrt(static_cast<double>(replications.value_or(1)));
+  }
+
+  /// Experiments that must be independent take different numbers.
+  [[nodiscard]] Replication first(std::uint16_t experiment) const {
+    return {.seed = seed, .number = std::uint64_t{experiment} << 48U};
+  }
+};
+
+struct Problem {
+  Model const& model;
+  std::vector<double> levels;  // those whose answer is not known beforehand
+  Backend const& backend;
+  int threads;
+  bool single_precision;
+  Goal goal;
+};
+
+/// One experiment. Work is counted, not timed, in units of about a nanosecond of one core.
+struct Part {
+  std::unique_ptr<Sampler> sampler;
+  double work = 1;  // of one replication
+  Index chunk = 8;
+  Index least = 256;  // replications before its variance is believed
+  std::uint16_t experiment = 0;
+};
+
+/// A chunk that is long enough to hide the cost of handing it out.
+inline Index chunk_for(double work, Index multiple = 8) {
+  return round_up(static_cast<Index>(lesser(1e5 / work, 4096.0)) + 1, multiple);
+}
+
+enum class ScoreKind : std::uint8_t {
+  indicator,  // 0 or 1
+  share,      // between 0 and 1, unweighted
+  weighted
+};
+
+struct LevelPlan {
+  struct Term {
+    Index part = 0;
+    Index output = 0;
+  };
+
+  std::vector<Term> terms;  // the answer is `scale` times the sum of their means
+  double scale = 1;
+  ScoreKind kind = ScoreKind::weighted;
+  std::optional<double> exact;  // with no terms
+
+  double ceiling = 1;     // the answer is known not to exceed this
+  double systematic = 0;  // a relative standard error that replications cannot reduce
+  double least_work = 0;  // that the precision asked for would take
+  std::string doubt;      // a reason to flag the level however precise it looks
+  std::string advice;     // what to try if it is flagged
+
+  std::optional<double> lower_bound;
+  std::optional<double> asymptote;
+  std::vector<Detail> details;
+};
+
+struct Plan {
+  std::vector<Part> parts;
+  std::vector<LevelPlan> levels;
+  std::vector<Detail> details;
+
+  /// Returns the part's first output as a term.
+  LevelPlan::Term add(Part part) {
+    parts.push_back(std::move(part));
+    return {.part = std::ssize(parts) - 1};
+  }
+};
+
+}  // namespace raretail

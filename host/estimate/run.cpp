@@ -1,0 +1,149 @@
+#include "raretail/run.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/backend/backends.hpp"
+#include "host/estimate/estimate.hpp"
+#include "host/estimate/known.hpp"
+#include "host/estimate/methods.hpp"
+#include "host/model/document.hpp"
+#include "raretail/error.hpp"
+
+namespace raretail {
+namespace {
+
+void check(Options const& options) {
+  auto const require = [](bool holds, char const* flag, char const* range, char const* example) {
+    if (holds) return;
+    throw InputError(flag, fmt::format("the value is not {}", range),
+                     fmt::format("Try {} {}.", flag, example));
+  };
+  double const error = options.rel_error.value_or(0.5);
+  Index const replications = options.replications.value_or(1);
+  require(error >= 1e-6 && error < 1, "--rel-error", "a share from 1e-6 to below 1", "0.01");
+  require(replications >= 1 && replications <= Index{1} << 47, "--replications", "from 1 to 1e14",
+          "1000");
+  require(options.time_limit.value_or(1) > 0, "--time-limit", "a positive time", "60");
+  require(options.threads >= 0 && options.threads <= 1024, "--threads", "from 0 to 1024", "2");
+  require_choice("--precision", options.precision, {"double", "single"});
+}
+
+Goal goal_of(Options const& options) {
+  bool const ruled = options.rel_error || options.replications;
+  Goal goal{.seed = options.seed,
+            .rel_error = options.rel_error,
+            .replications = options.replications,
+            .clock = Stopwatch(
+                options.time_limit.value_or(ruled ? infinity : Options::default_time_limit))};
+  if (!ruled) goal.rel_error = Options::default_rel_error;
+  return goal;
+}
+
+std::pair<Method const*, Estimation> start(Problem const& problem, std::string const& name) {
+  if (name == "auto") return cheapest_method(problem);
+  Method const& method = method_named(name, problem.model);
+  return {&method, Estimation(method.plan(problem), problem.goal, problem.backend.width())};
+}
+
+void warn_of_unused_settings(Model const& model, Method const& method, Result& result) {
+  Value const* const settings = model.scenario.document().root.find("method");
+  if (settings == nullptr) return;
+  for (auto const& [key, value] : *settings->as<Value::Table>()) {
+    if (key == "name" || std::ranges::count(method.settings, key) > 0) continue;
+    result.warnings.push_back(fmt::format("{}: {} does not use {}", value.place, method.name, key));
+  }
+}
+
+void warn_of_levels(Goal const& goal, Result& result) {
+  constexpr std::size_t most_named = 8;
+  std::vector<std::string> faults;
+  for (LevelResult const& level : result.results) {
+    if (!level.reliable) {
+      faults.push_back(fmt::format("level {:.10g} is unreliable: {}", level.level, level.note));
+    } else if (goal.rel_error && level.std_error > 1.001 * *goal.rel_error * level.estimate) {
+      faults.push_back(
+          fmt::format("level {:.10g} has a standard error of {:.2g}%, where {:.2g}% was asked for",
+                      level.level, 100 * level.std_error / level.estimate, 100 * *goal.rel_error));
+    }
+  }
+  if (faults.size() > most_named) {
+    auto const more = faults.size() - most_named + 1;
+    faults.resize(most_named);
+    faults.back() = fmt::format("{} more levels are unreliable or less precise than asked", more);
+  }
+  result.warnings.insert(result.warnings.end(), faults.begin(), faults.end());
+}
+
+}  // namespace
+
+Result estimate(Model const& model, Options const& options) {
+  check(options);
+  ChosenBackend const chosen = choose_backend(options);
+  Problem problem{.model = model,
+                  .levels = {},
+                  .backend = *chosen.backend,
+                  .threads = chosen.threads,
+                  .single_precision = options.precision == "single",
+                  .goal = goal_of(options)};
+  std::string name = options.method;
+  if (name.empty()) name = model.settings().has("name") ? model.settings().text("name") : "auto";
+  if (name != "auto") method_named(name, model);
+  methods_for(model);
+  Result result{.method = "exact",
+                .backend = chosen.name,
+                .hardware = chosen.detail,
+                .seed = options.seed,
+                .load = model.load(),
+                .stopped_by = "exact",
+                .warnings = model.warnings,
+                .quantity = name_of(model.measure.quantity),
+                .level_unit = level_unit(model),
+                .summary = describe(model),
+                .scenario = model.scenario};
+  for (double const level : model.measure.levels) {
+    if (!known_answer(model, level)) problem.levels.push_back(level);
+  }
+  std::vector<LevelResult> estimated;
+  if (!problem.levels.empty()) {
+    auto [method, estimation] = start(problem, name);
+    while (estimation.advance()) {
+    }
+    estimated = estimation.results();
+    result.method = method->name;
+    result.stopped_by = estimation.stopped_by();
+    result.details = estimation.details();
+    warn_of_unused_settings(model, *method, result);
+  }
+  auto next = estimated.begin();
+  for (double const level : model.measure.levels) {
+    auto const known = known_answer(model, level);
+    result.results.push_back(known ? *known : *next++);
+    result.results.back().level = level;
+    result.replications = std::max(result.replications, result.results.back().replications);
+  }
+  warn_of_levels(problem.goal, result);
+  result.seconds = problem.goal.clock.seconds();
+  return result;
+}
+
+Result run(Scenario const& scenario, Options const& options) {
+  return estimate(read_model(resolved(scenario)), options);
+}
+
+std::vector<Result> run_sweep(Scenario const& scenario, std::vector<Setting> const& axes,
+                              Options const& options) {
+  auto const points = scenario.sweep(axes);
+  if (points.size() > 1) {
+    for (auto const& point : points) scenario.with(point).validate();
+  }
+  std::vector<Result> runs;
+  for (auto const& point : points) {
+    runs.push_back(run(scenario.with(point), options));
+    runs.back().settings = point;
+  }
+  return runs;
+}
+
+}  // namespace raretail

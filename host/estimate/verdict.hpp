@@ -1,0 +1,38 @@
+// From tallies to an estimate, its interval, and whether to trust them.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/estimate/plan.hpp"
+
+namespace raretail {
+
+/// The sum of the means of independent tallies, in units of the largest peak among them.
+struct Pooled {
+  explicit Pooled(std::vector<Tally> const& terms);
+
+  double unit = 0;
+  double mean = 0;
+  double variance = 0;  // of the mean
+  double count = 0;
+  double hits = 0;  // of the first term
+  /// The relative variance of `variance`. It is large when a few scores dominate the sample.
+  double skew = 0;
+  std::size_t most_skewed = 0;
+  std::vector<double> variances;  // of one score of each term
+
+  [[nodiscard]] double rel_error() const;
+  [[nodiscard]] bool has_enough_hits() const;
+  [[nodiscard]] bool is_skewed() const;
+};
+
+/// An estimate with a larger standard error than this is never called reliable.
+inline constexpr double loosest_reliable_error = 0.2;
+
+LevelResult judge(LevelPlan const& plan, std::vector<Tally> const& terms);
+
+/// The tally of `count` replications of a sampler with one output.
+Tally pilot(Sampler& sampler, Replication first, Index count, Index chunk);
+
+}  // namespace raretail

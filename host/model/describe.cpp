@@ -1,0 +1,46 @@
+// A model in words.
+#include <fmt/core.h>
+
+#include "host/model/model.hpp"
+
+namespace raretail {
+namespace {
+
+std::string describe_link(Model const& model, Link const& link) {
+  std::string const capacity =
+      model.slot ? fmt::format("{} in slots of {}", format_rate(link.capacity / *model.slot),
+                               format_seconds(*model.slot))
+                 : fmt::format("capacity {:g}", link.capacity);
+  if (model.measure.quantity == Quantity::loss && &link == &model.link()) return capacity;
+  if (link.buffer == infinity) return capacity + ", unlimited buffer";
+  return fmt::format("{}, buffer {}", capacity,
+                     model.slot ? format_bytes(link.buffer) : fmt::format("{:g}", link.buffer));
+}
+
+std::string describe_measure(Measure const& measure) {
+  if (measure.quantity == Quantity::loss) return "share of work lost, with the level as buffer";
+  std::string_view event = "P(Q > level)";
+  if (measure.quantity == Quantity::delay) event = "P(wait > level)";
+  if (measure.quantity == Quantity::pmf) event = "P(Q = level)";
+  if (!measure.horizon) return fmt::format("{} in the steady state", event);
+  return fmt::format("{} after {} from empty", event, counted(*measure.horizon, "slot"));
+}
+
+}  // namespace
+
+std::vector<std::string> describe(Model const& model) {
+  std::vector<std::string> lines;
+  for (std::string const& source : model.traffic.descriptions)
+    lines.push_back("Traffic: " + source);
+  for (Link const& link : model.links) lines.push_back("Link: " + describe_link(model, link));
+  lines.back() += fmt::format(", load {:.3g}", model.load());
+  lines.push_back("Measure: " + describe_measure(model.measure));
+  return lines;
+}
+
+std::string level_unit(Model const& model) {
+  if (model.measure.quantity == Quantity::delay) return "slots";
+  return model.slot ? "bytes" : "";
+}
+
+}  // namespace raretail

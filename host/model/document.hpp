@@ -1,0 +1,22 @@
+// What a Scenario holds.
+#pragma once
+
+#include <filesystem>
+
+#include "host/support/value.hpp"
+#include "raretail/scenario.hpp"
+
+namespace raretail {
+
+/// The newest format of scenarios and results that this build reads, and the one that it writes.
+inline constexpr std::int64_t stored_format = 1;
+
+struct Scenario::Document {
+  Value root{.data = Value::Table{}, .place = "scenario"};
+  std::filesystem::path folder;  // that its file names are relative to
+};
+
+/// The scenario without its sweeps, and standing alone: files are inlined or named in full.
+Scenario resolved(Scenario const& scenario);
+
+}  // namespace raretail

@@ -1,0 +1,88 @@
+// The sources fgn, farima and gaussian.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "host/model/levinson.hpp"
+#include "host/model/traffic.hpp"
+
+namespace raretail {
+namespace {
+
+/// Returns the end of the source's description.
+std::string add(SourceInput const& input, Covariance const& covariance, Traffic& traffic) {
+  double const mean = input.fields.number("mean", {}, Dimension::rate);
+  auto const copies = static_cast<double>(input.count);
+  GaussianTraffic& sum = traffic.gaussian ? *traffic.gaussian : traffic.gaussian.emplace();
+  sum.mean += copies * mean;
+  sum.covariance.add(covariance, copies);
+  traffic.mean += copies * mean;
+  return fmt::format("mean {:.6g} and variance {:.6g} a slot", mean, covariance.at(0));
+}
+
+double variance_in(Fields const& fields) {
+  double const variance = fields.number("variance", Range::from(0));
+  if (variance > 0 && variance < 1 / Range::largest) {
+    fields.fail("variance", "variance is below 1e-100", "Count work in a smaller unit, or use 0.");
+  }
+  return variance;
+}
+
+bool is_valid_for(std::vector<double> const& lags, Index slots) {
+  if (slots > std::ssize(lags)) return false;
+  Levinson recursion({lags.begin(), lags.begin() + slots});
+  while (recursion.order() + 1 < slots && recursion.variance() > 0) recursion.advance();
+  return recursion.variance() > 0;
+}
+
+}  // namespace
+
+std::string add_fgn(SourceInput const& input, Traffic& traffic) {
+  double const hurst = input.fields.number(
+      "hurst",
+      Range::between(0, 1, "If this came from a running total, analyze its differences instead."));
+  return fmt::format("FGN, H = {:.4g}, {}", hurst,
+                     add(input, Covariance::fgn(hurst, variance_in(input.fields)), traffic));
+}
+
+std::string add_farima(SourceInput const& input, Traffic& traffic) {
+  Fields const& fields = input.fields;
+  double const d =
+      fields.number("d", Range::between(-0.5, 0.5, "For a Hurst parameter H, d = H - 0.5."));
+  auto const ar = fields.numbers("ar");
+  auto const ma = fields.numbers("ma", {.low = -1e6, .high = 1e6});
+  if (std::max(ar.size(), ma.size()) > 256) {
+    fields.fail(ar.size() > 256 ? "ar" : "ma", "there are more than 256 terms",
+                R"(Give the autocovariance to model = "gaussian" instead.)");
+  }
+  auto const covariance =
+      is_stationary(ar) ? farima_covariance(d, ar, ma, variance_in(fields)) : std::nullopt;
+  if (!covariance) {
+    fields.fail("ar", "these ar terms are not stationary, or too nearly so",
+                "The model is X(t) = ar[1] X(t-1) + ...; with one term, keep it within ±0.9999.");
+  }
+  return fmt::format("F-ARIMA({}, {:.4g}, {}), {}", ar.size(), d, ma.size(),
+                     add(input, *covariance, traffic));
+}
+
+std::string add_gaussian(SourceInput const& input, Traffic& traffic) {
+  Fields const& fields = input.fields;
+  static_cast<void>(fields.at("autocovariance"));
+  auto const lags = fields.numbers("autocovariance");
+  if (lags.empty() || std::ranges::any_of(lags, [&](double x) { return std::fabs(x) > lags[0]; })) {
+    fields.fail("autocovariance", "the autocovariance does not start with its largest value",
+                "List it from lag 0, which is the variance.");
+  }
+  if (!is_valid_when_cut(lags) && !(input.horizon && is_valid_for(lags, *input.horizon))) {
+    fields.fail("autocovariance",
+                fmt::format("no process has these {} lags and none beyond", lags.size()),
+                "Taper the list to zero, or give a valid one and a horizon no longer than it.");
+  }
+  double const long_run = std::max(2 * std::reduce(lags.begin(), lags.end()) - lags[0], 0.0);
+  return fmt::format("Gaussian with {}, {}", counted(std::ssize(lags), "given lag"),
+                     add(input, Covariance::tabled(lags, 0.5, long_run), traffic));
+}
+
+}  // namespace raretail

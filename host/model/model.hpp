@@ -1,0 +1,56 @@
+// A scenario once it has been checked and its units resolved.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "host/model/traffic.hpp"
+#include "raretail/scenario.hpp"
+
+namespace raretail {
+
+struct Link {
+  double capacity = 0;  // work a slot
+  double buffer = infinity;
+};
+
+enum class Quantity : std::uint8_t { overflow, loss, delay, pmf };
+
+struct Measure {
+  Quantity quantity = Quantity::overflow;
+  std::vector<double> levels;
+  std::optional<Index> horizon;
+};
+
+struct Model {
+  Scenario scenario;
+  std::optional<double> slot;  // seconds
+  std::vector<Link> links;     // up to the one measured
+  Traffic traffic;
+  Measure measure;
+  std::vector<std::string> warnings;
+
+  [[nodiscard]] Link const& link() const { return links.back(); }
+  [[nodiscard]] double load() const;
+
+  /// The buffer that applies at one of the measure's levels.
+  [[nodiscard]] double buffer_at(double level) const;
+  /// The level as queued work: a delay is the time that the link takes to clear it.
+  [[nodiscard]] double work_at(double level) const;
+
+  /// The [method] table, which each method reads for itself.
+  [[nodiscard]] Fields settings() const;
+  [[nodiscard]] std::string const& name() const;
+};
+
+/// `scenario` must be resolved.
+Model read_model(Scenario const& scenario);
+
+/// For reports: the traffic, the link and the measure, a line each.
+std::vector<std::string> describe(Model const& model);
+std::string name_of(Quantity quantity);
+std::string level_unit(Model const& model);
+
+}  // namespace raretail

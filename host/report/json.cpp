@@ -1,0 +1,94 @@
+// Results as JSON.
+#include <algorithm>
+
+#include "host/model/document.hpp"
+#include "host/report/values.hpp"
+#include "host/support/text.hpp"
+#include "raretail/report.hpp"
+
+namespace raretail {
+namespace {
+
+Value value_of(LevelResult const& level) {
+  Value json;
+  json["level"].data = level.level;
+  json["estimate"].data = level.estimate;
+  json["std_error"].data = level.std_error;
+  json["ci_low"].data = level.ci_low;
+  json["ci_high"].data = level.ci_high;
+  json["reliable"].data = level.reliable;
+  if (!level.note.empty()) json["note"].data = level.note;
+  json["replications"].data = level.replications;
+  json["hits"].data = level.hits;
+  for (auto const& [name, member] : optional_figures) {
+    if (auto const figure = level.*member) json[name].data = *figure;
+  }
+  if (level.acceleration) json["derived"].data = level.derived;
+  add_details(level.details, json);
+  return json;
+}
+
+}  // namespace
+
+std::string version() {
+  return RARETAIL_VERSION;
+}
+
+Value stamped() {
+  Value json;
+  json["format"].data = stored_format;
+  json["version"].data = version();
+  return json;
+}
+
+Value list_of(std::vector<std::string> const& lines) {
+  Value::List list;
+  for (std::string const& line : lines) list.push_back({.data = line});
+  return {.data = std::move(list)};
+}
+
+void add_details(std::vector<Detail> const& details, Value& json) {
+  for (Detail const& detail : details) {
+    if (auto const* number = std::get_if<double>(&detail.value)) json[detail.name].data = *number;
+    if (auto const* text = std::get_if<std::string>(&detail.value)) json[detail.name].data = *text;
+    if (auto const* list = std::get_if<std::vector<double>>(&detail.value))
+      json[detail.name] = list_of(*list);
+  }
+}
+
+Value value_of(Result const& result) {
+  Value json = stamped();
+  for (Setting const& setting : result.settings) {
+    auto const number = to_number(setting.value);
+    json["set"][setting.key] = number ? Value{.data = *number} : Value{.data = setting.value};
+  }
+  json["method"].data = result.method;
+  json["backend"].data = result.backend;
+  json["seed"].data = result.seed;
+  json["replications"].data = result.replications;
+  json["seconds"].data = result.seconds;
+  json["stopped_by"].data = result.stopped_by;
+  json["load"].data = result.load;
+  json["quantity"].data = result.quantity;
+  json["warnings"] = list_of(result.warnings);
+  add_details(result.details, json);
+  Value::List levels;
+  for (LevelResult const& level : result.results) levels.push_back(value_of(level));
+  json["results"].data = std::move(levels);
+  json["scenario"] = result.scenario.document().root;
+  return json;
+}
+
+std::string to_json(Result const& result) {
+  return json_text(value_of(result));
+}
+
+std::string to_json(std::vector<Result> const& runs) {
+  Value json = stamped();
+  Value::List list;
+  for (Result const& run : runs) list.push_back(value_of(run));
+  json["runs"].data = std::move(list);
+  return json_text(json);
+}
+
+}  // namespace raretail

@@ -1,0 +1,41 @@
+#include "host/report/layout.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace raretail {
+
+std::string columns(std::vector<TextRow> const& rows) {
+  std::vector<std::string> lines(rows.size());
+  for (std::size_t column = 0; column < rows.front().size(); ++column) {
+    std::size_t width = 0;
+    for (std::size_t i = 1; i < rows.size(); ++i) width = std::max(width, rows[i][column].size());
+    if (width == 0) continue;
+    width = std::max(width, rows.front()[column].size());
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      lines[i] += fmt::format("{:<{}}", rows[i][column], width + 2);
+  }
+  std::string text;
+  for (std::string const& line : lines)
+    text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
+  return text;
+}
+
+std::string labelled(std::vector<std::string> const& lines) {
+  std::size_t width = 0;
+  for (std::string const& line : lines) width = std::max(width, line.find(": "));
+  std::string text;
+  for (std::string const& line : lines) {
+    std::size_t const colon = line.find(": ");
+    text += fmt::format("{:<{}}  {}\n", line.substr(0, colon), width, line.substr(colon + 2));
+  }
+  return text;
+}
+
+std::string probability(double value) {
+  if (value == 0 || value == 1) return fmt::format("{:g}", value);
+  return value < 1e-3 ? fmt::format("{:.3e}", value) : fmt::format("{:#.4g}", value);
+}
+
+}  // namespace raretail

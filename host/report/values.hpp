@@ -1,0 +1,28 @@
+// What the JSON and CSV writers share.
+#pragma once
+
+#include <array>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "host/support/value.hpp"
+#include "raretail/result.hpp"
+
+namespace raretail {
+
+inline constexpr auto optional_figures =
+    std::to_array<std::pair<std::string_view, std::optional<double> LevelResult::*>>(
+        {{"lower_bound", &LevelResult::lower_bound},
+         {"asymptote", &LevelResult::asymptote},
+         {"replay", &LevelResult::replay},
+         {"acceleration", &LevelResult::acceleration},
+         {"variance_ratio", &LevelResult::variance_ratio}});
+
+/// A table that starts with the format and the version.
+Value stamped();
+Value list_of(std::vector<std::string> const& lines);
+void add_details(std::vector<Detail> const& details, Value& json);
+Value value_of(Result const& result);
+
+}  // namespace raretail

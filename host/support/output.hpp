@@ -1,0 +1,30 @@
+// Writes a file whole or not at all.
+#pragma once
+
+#include <cstdio>
+#include <filesystem>
+#include <string_view>
+
+namespace raretail {
+
+/// Writes beside the file, and takes its place on commit(). A device or pipe is written directly,
+/// and "-" is standard output.
+class AtomicFile {
+ public:
+  explicit AtomicFile(std::filesystem::path const& file);
+  AtomicFile(AtomicFile const&) = delete;
+  AtomicFile& operator=(AtomicFile const&) = delete;
+  ~AtomicFile();
+
+  void write(std::string_view bytes);
+  void commit();
+
+ private:
+  [[noreturn]] void fail() const;
+
+  std::filesystem::path target_;
+  std::filesystem::path draft_;
+  std::FILE* stream_ = nullptr;
+};
+
+}  // namespace raretail

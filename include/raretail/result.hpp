@@ -1,0 +1,63 @@
+// What a run returns. docs/results.md describes each field.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "raretail/scenario.hpp"
+
+namespace raretail {
+
+/// A figure that only some methods have, such as a twist or a horizon.
+struct Detail {
+  std::string name;
+  std::variant<double, std::string, std::vector<double>> value;
+};
+
+struct LevelResult {
+  double level = 0;
+  double estimate = 0;
+  double std_error = 0;
+  double ci_low = 0;  ///< of the 95% interval
+  double ci_high = 0;
+  bool reliable = false;
+  std::string note;  ///< why it is unreliable, or exact
+  std::int64_t replications = 0;
+  std::int64_t hits = 0;
+
+  std::optional<double> lower_bound;
+  std::optional<double> asymptote;
+  std::optional<double> replay;  ///< the same measure on the trace itself
+
+  /// Against plain Monte Carlo, from compare(). They are derived where that saw too few hits.
+  std::optional<double> acceleration;
+  std::optional<double> variance_ratio;
+  bool derived = false;
+
+  std::vector<Detail> details;
+};
+
+struct Result {
+  std::string method;
+  std::string backend;
+  std::string hardware;  ///< such as "2 threads, AVX2"
+  std::uint64_t seed = 0;
+  std::int64_t replications = 0;  ///< the most that any level took
+  double seconds = 0;
+  double load = 0;
+  std::string stopped_by;  ///< rel-error, replications, time-limit or exact
+  std::vector<std::string> warnings;
+  std::vector<LevelResult> results;
+
+  std::string quantity;
+  std::string level_unit;            ///< bytes, slots, packets, time, or empty for plain work
+  std::vector<std::string> summary;  ///< the trace, traffic, link and measure, a line each
+  std::vector<Detail> details;
+  std::vector<Setting> settings;  ///< this run's point of a sweep
+  Scenario scenario;              ///< resolved, so that it can be run again
+};
+
+}  // namespace raretail

@@ -1,0 +1,25 @@
+// Estimation. Every function throws InputError on bad input.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "raretail/options.hpp"
+#include "raretail/result.hpp"
+#include "raretail/scenario.hpp"
+
+namespace raretail {
+
+/// Estimates the scenario's measure at each of its levels. Its own sweeps are left aside.
+Result run(Scenario const& scenario, Options const& options = {});
+
+/// One run for each point of Scenario::sweep(). Every point is validated before the first runs.
+std::vector<Result> run_sweep(Scenario const& scenario, std::vector<Setting> const& axes = {},
+                              Options const& options = {});
+
+/// One run by each method, with its gain over plain Monte Carlo. With no methods named, it takes
+/// every one that suits the scenario.
+std::vector<Result> compare(Scenario const& scenario, std::vector<std::string> const& methods = {},
+                            Options const& options = {});
+
+}  // namespace raretail

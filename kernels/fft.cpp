@@ -1,0 +1,75 @@
+#include "kernels/fft.hpp"
+
+#include <fftw3.h>
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <stdexcept>
+#include <tuple>
+#include <type_traits>
+
+namespace raretail {
+namespace {
+
+// Measured plans differ from run to run, and with them the last bits of every path.
+constexpr unsigned plan_flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
+
+/// FFTW's planner is not thread-safe; executing a plan is.
+std::mutex& planner_mutex() {
+  static std::mutex mutex;
+  return mutex;
+}
+
+template <class Plan>
+Plan checked(Plan plan) {
+  if (plan == nullptr) throw std::runtime_error("FFTW could not plan a transform");
+  return plan;
+}
+
+/// Plans are kept for the life of the process: there are only three sizes to an octave.
+template <class Complex, class Planner>
+auto cached_plan(Complex* input, Complex* output, Index size, Planner planner) {
+  static std::map<Index, decltype(planner(0, input, output, 0, 0U))> plans;
+  std::scoped_lock const lock(planner_mutex());
+  auto& plan = plans[size];
+  if (plan == nullptr) {
+    plan = checked(planner(static_cast<int>(size), input, output, FFTW_FORWARD, plan_flags));
+  }
+  return plan;
+}
+
+}  // namespace
+
+void forward_fft(Pair<double>* input, Pair<double>* output, Index size) {
+  auto* const in = reinterpret_cast<fftw_complex*>(input);
+  auto* const out = reinterpret_cast<fftw_complex*>(output);
+  fftw_execute_dft(cached_plan(in, out, size, fftw_plan_dft_1d), in, out);
+}
+
+void forward_fft(Pair<float>* input, Pair<float>* output, Index size) {
+  auto* const in = reinterpret_cast<fftwf_complex*>(input);
+  auto* const out = reinterpret_cast<fftwf_complex*>(output);
+  fftwf_execute_dft(cached_plan(in, out, size, fftwf_plan_dft_1d), in, out);
+}
+
+std::vector<Pair<double>> real_fft(std::vector<double> values) {
+  std::vector<Pair<double>> spectrum(values.size() / 2 + 1);
+  std::scoped_lock const lock(planner_mutex());
+  std::unique_ptr<std::remove_pointer_t<fftw_plan>, decltype(&fftw_destroy_plan)> const plan(
+      checked(fftw_plan_dft_r2c_1d(static_cast<int>(values.size()), values.data(),
+                                   reinterpret_cast<fftw_complex*>(spectrum.data()), plan_flags)),
+      fftw_destroy_plan);
+  fftw_execute(plan.get());
+  return spectrum;
+}
+
+Index fast_fft_size(Index size) {
+  for (Index step = 1;; step *= 2) {
+    for (Index const multiple : {4, 5, 6}) {
+      if (multiple * step >= size) return multiple * step;
+    }
+  }
+}
+
+}  // namespace raretail

@@ -1,0 +1,22 @@
+// Reproducible complex FFTs on the CPU.
+#pragma once
+
+#include <vector>
+
+#include "kernels/portable.hpp"
+#include "kernels/random/normal.hpp"
+
+namespace raretail {
+
+/// Unnormalised forward transforms between distinct arrays that are aligned to 16 bytes or more.
+/// Safe from any thread. The input is overwritten.
+void forward_fft(Pair<double>* input, Pair<double>* output, Index size);
+void forward_fft(Pair<float>* input, Pair<float>* output, Index size);
+
+/// The first size / 2 + 1 terms of the forward transform of real values.
+std::vector<Pair<double>> real_fft(std::vector<double> values);
+
+/// The least size of at least `size` that FFTW and cuFFT both transform quickly.
+Index fast_fft_size(Index size);
+
+}  // namespace raretail

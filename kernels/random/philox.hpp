@@ -1,0 +1,67 @@
+// Counter-based random words, addressed by (seed, replication, stream, position).
+#pragma once
+
+#include <cstdint>
+
+// The two libraries give the same words, but cannot be included together.
+#ifdef __CUDACC__
+#include <cuda_runtime.h>
+#define QUALIFIERS static inline __host__ __device__
+#include <curand_philox4x32_x.h>
+#undef QUALIFIERS
+#else
+#include <Random123/philox.h>
+#endif
+
+#include "kernels/portable.hpp"
+
+namespace raretail {
+
+/// Names one replication's random numbers. No thread or batch enters into it.
+struct Replication {
+  std::uint64_t seed = 0;
+  std::uint64_t number = 0;
+
+  [[nodiscard]] RARETAIL_HOST_DEVICE Replication operator+(Index offset) const {
+    return {.seed = seed, .number = number + static_cast<std::uint64_t>(offset)};
+  }
+};
+
+/// One Philox block as two 64-bit words; in each, the earlier 32-bit word is the low half.
+struct RandomBlock {
+  std::uint64_t first;
+  std::uint64_t second;
+};
+
+/// Philox4x32-10 with key = seed and counter = (position, stream, replication).
+RARETAIL_HOST_DEVICE inline RandomBlock philox(Replication replication, std::uint32_t stream,
+                                               std::uint32_t position) {
+  auto const low = [](std::uint64_t x) { return static_cast<std::uint32_t>(x); };
+  auto const high = [](std::uint64_t x) { return static_cast<std::uint32_t>(x >> 32U); };
+  auto const join = [](std::uint64_t a, std::uint64_t b) { return a | (b << 32U); };
+#ifdef __CUDACC__
+  uint4 const words = curand_Philox4x32_10(
+      make_uint4(position, stream, low(replication.number), high(replication.number)),
+      make_uint2(low(replication.seed), high(replication.seed)));
+  return {.first = join(words.x, words.y), .second = join(words.z, words.w)};
+#else
+  philox4x32_ctr_t const counter{
+      {position, stream, low(replication.number), high(replication.number)}};
+  philox4x32_key_t const key{{low(replication.seed), high(replication.seed)}};
+  philox4x32_ctr_t const words = philox4x32_R(10, counter, key);
+  return {.first = join(words.v[0], words.v[1]), .second = join(words.v[2], words.v[3])};
+#endif
+}
+
+/// Uniform on the 2^52 midpoints from 2^-53 to 1 - 2^-53: never 0, never 1.
+RARETAIL_HOST_DEVICE inline double open_uniform(std::uint64_t word) {
+  return (static_cast<double>(static_cast<std::int64_t>(word >> 12U)) + 0.5) * 0x1p-52;
+}
+
+/// The streams of a replication.
+namespace streams {
+inline constexpr std::uint32_t path = 0;     // the normals of its Gaussian path
+inline constexpr std::uint32_t choices = 1;  // an importance sampler's own draws
+}  // namespace streams
+
+}  // namespace raretail
