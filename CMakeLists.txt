@@ -20,7 +20,8 @@ include(cmake/dependencies.cmake)
 # sum round alike in scalar and in SIMD code.
 add_library(raretail_flags INTERFACE)
 target_include_directories(raretail_flags INTERFACE ${PROJECT_SOURCE_DIR})
-set(cxx_flags -Wall -Wextra -Wno-missing-field-initializers -ffp-contract=off -fno-math-errno
+# GCC 12's -Wrestrict misfires on std::string.
+set(cxx_flags $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> -Wall -Wextra -Wno-missing-field-initializers -ffp-contract=off -fno-math-errno
     $<$<BOOL:${RARETAIL_WERROR}>:-Werror>)
 target_compile_options(raretail_flags INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${cxx_flags}>")
 # The hot loops need a vector width that is known at compile time.
@@ -38,11 +39,22 @@ target_link_libraries(raretail_library PRIVATE raretail_flags raretail_dependenc
 set_source_files_properties(host/report/json.cpp PROPERTIES
   COMPILE_DEFINITIONS RARETAIL_VERSION="${PROJECT_VERSION}")
 
+# Most of the code runs once, and is quicker to build with less optimisation.
+set(common_headers <algorithm> <chrono> <cmath> <filesystem> <functional> <map> <memory> <numeric>
+    <optional> <span> <string> <variant> <vector>)
+target_precompile_headers(raretail_library PRIVATE ${common_headers} <fmt/core.h>)
+target_compile_options(raretail_library PRIVATE $<$<CONFIG:Release>:-O2>)
+file(GLOB hot_sources host/backend/cpu/*.cpp host/estimate/gaussian/paths.cpp
+     host/estimate/gaussian/twist.cpp)
+set_source_files_properties(${hot_sources} PROPERTIES
+  COMPILE_OPTIONS $<$<CONFIG:Release>:-O3> SKIP_PRECOMPILE_HEADERS ON)
+
 include(cmake/device.cmake)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS host/cli/*.cpp)
 add_executable(raretail ${cli_sources})
 target_link_libraries(raretail PRIVATE raretail::raretail raretail_flags CLI11::CLI11)
+target_compile_options(raretail PRIVATE $<$<CONFIG:Release>:-O0>)
 
 if(RARETAIL_TESTS)
   enable_testing()

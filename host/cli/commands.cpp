@@ -52,7 +52,7 @@ Scenario scenario_of(Arguments const& arguments) {
     throw InputError(arguments.command, "--slot, --column and the like apply only to a trace",
                      "Add --trace FILE, or change the scenario with --set, as in --set slot=10ms.");
   }
-  return Scenario::load(arguments.input).with(arguments.settings);
+  return Scenario::load(arguments.input).with_all(arguments.settings);
 }
 
 void require_key(Arguments const& arguments, std::string const& key, std::string const& example) {
@@ -71,10 +71,10 @@ int run_command(Arguments const& arguments) {
     require_one_input(arguments);
     require_key(arguments, "capacity", "3Mbps");
     require_key(arguments, "levels", "50kB,2MB");
-    Scenario const question = Scenario().with(arguments.settings);
+    Scenario const question = Scenario().with_all(arguments.settings);
     Trace const trace = read_trace(arguments.trace, arguments.reading);
     for (auto const& point : question.sweep(arguments.sweeps)) {
-      runs.push_back(run(trace, question.with(point), arguments.options));
+      runs.push_back(run(trace, question.with_all(point), arguments.options));
       runs.back().settings = point;
     }
   }

@@ -136,11 +136,11 @@ std::vector<Result> run_sweep(Scenario const& scenario, std::vector<Setting> con
                               Options const& options) {
   auto const points = scenario.sweep(axes);
   if (points.size() > 1) {
-    for (auto const& point : points) scenario.with(point).validate();
+    for (auto const& point : points) scenario.with_all(point).validate();
   }
   std::vector<Result> runs;
   for (auto const& point : points) {
-    runs.push_back(run(scenario.with(point), options));
+    runs.push_back(run(scenario.with_all(point), options));
     runs.back().settings = point;
   }
   return runs;

@@ -140,7 +140,7 @@ Scenario Scenario::with(Setting const& setting) const {
   return Scenario(std::move(document));
 }
 
-Scenario Scenario::with(std::vector<Setting> const& settings) const {
+Scenario Scenario::with_all(std::vector<Setting> const& settings) const {
   Scenario changed = *this;
   for (Setting const& setting : settings) changed = changed.with(setting);
   return changed;

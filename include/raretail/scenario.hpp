@@ -30,7 +30,7 @@ class Scenario {
 
   /// A copy with one key changed or added. The value "none" removes the key.
   [[nodiscard]] Scenario with(Setting const& setting) const;
-  [[nodiscard]] Scenario with(std::vector<Setting> const& settings) const;
+  [[nodiscard]] Scenario with_all(std::vector<Setting> const& settings) const;
 
   /// Every combination of the scenario's own sweeps and of `axes`, whose values are separated by
   /// commas. Without any sweep there is one point, with no settings.

@@ -1,0 +1,16 @@
+find_package(GTest REQUIRED)
+find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
+include(GoogleTest)
+
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(raretail_tests ${test_sources})
+target_link_libraries(raretail_tests PRIVATE raretail::raretail raretail_flags raretail_dependencies
+  GTest::gmock GTest::gtest_main ${RAPIDCHECK_LIBRARY})
+target_compile_options(raretail_tests PRIVATE $<$<CONFIG:Release>:-O1>)
+target_precompile_headers(raretail_tests PRIVATE ${common_headers} <gmock/gmock.h> <fmt/core.h>)
+set_source_files_properties(support.cpp PROPERTIES COMPILE_DEFINITIONS
+  "RARETAIL_BINARY=\"$<TARGET_FILE:raretail>\";RARETAIL_ROOT=\"${PROJECT_SOURCE_DIR}\"")
+add_dependencies(raretail_tests raretail)
+# Tests run side by side, so idle threads must not spin.
+gtest_discover_tests(raretail_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
+  PROPERTIES ENVIRONMENT "OMP_WAIT_POLICY=passive" TIMEOUT 600)
