@@ -21,7 +21,7 @@ def cholesky_factor(slots: int) -> Array:
     power = 2 * HURST
     u = ((lag + 1) ** power - 2 * lag**power + np.abs(lag - 1) ** power) / 2
     v = u.copy()
-    transposed: Array = np.zeros((slots, slots))
+    transposed = np.zeros((slots, slots))
     transposed[0] = u
     for k in range(1, slots):
         u, v = u[:-1], v[1:]
@@ -48,7 +48,7 @@ def twisted_scores(factor: Array, gain: Array, rng: np.random.Generator) -> Arra
         sums = exponent[:alive, None] + np.cumsum(fresh * gain[start:end], axis=1)
         net[:alive], exponent[:alive] = path[:, -1], sums[:, -1]
         over = path > LEVEL
-        crossed = over.any(axis=1)
+        crossed = np.asarray(over.any(axis=1))
         done = np.flatnonzero(crossed)
         at = over[done].argmax(axis=1)
         left = alive - len(done)

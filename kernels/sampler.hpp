@@ -7,15 +7,16 @@
 #include "kernels/gaussian/job.hpp"
 #include "kernels/random/philox.hpp"
 #include "kernels/tally.hpp"
+#include "kernels/traffic/job.hpp"
 
 namespace raretail {
 
 /// Consecutive replications, tallied in chunks. Chunks are cut by replication number alone, so
 /// that threads and batch sizes cannot change a result.
 struct Batch {
-  Replication first;  // its number is a multiple of 8
+  Replication first;  // for Gaussian paths, its number and `chunk` are multiples of 8
   Index count = 0;
-  Index chunk = 0;  // a multiple of 8; only the last chunk may be shorter
+  Index chunk = 0;  // only the last chunk may be shorter
 
   [[nodiscard]] Index chunks() const { return divide_up(count, chunk); }
 
@@ -39,6 +40,7 @@ class Backend {
   virtual ~Backend() = default;
 
   [[nodiscard]] virtual std::unique_ptr<Sampler> prepare(GaussianJob job) const = 0;
+  [[nodiscard]] virtual std::unique_ptr<Sampler> prepare(TrafficJob job) const = 0;
 
   /// The paths themselves, one after another, each as W(0) = 0, W(1), ..., W(points).
   [[nodiscard]] virtual std::vector<double> paths(PathParams const& params, Replication first,

@@ -13,4 +13,4 @@ set_source_files_properties(support.cpp PROPERTIES COMPILE_DEFINITIONS
 add_dependencies(raretail_tests raretail)
 # Tests run side by side, so idle threads must not spin.
 gtest_discover_tests(raretail_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
-  PROPERTIES ENVIRONMENT "OMP_WAIT_POLICY=passive" TIMEOUT 600)
+  PROPERTIES ENVIRONMENT "OMP_WAIT_POLICY=passive" TIMEOUT 240)

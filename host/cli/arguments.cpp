@@ -126,7 +126,8 @@ void add_commands(CLI::App& app, Arguments& arguments) {
                   "  raretail run link.toml --rel-error 0.01 --sweep source.1.hurst=0.6,0.7,0.8\n"
                   "  raretail run --trace capture.pcap --capacity 3Mbps --levels 50kB,2MB"),
       arguments);
-  run.add_option("--method", arguments.options.method, "auto, plain, twist or mixture");
+  run.add_option("--method", arguments.options.method,
+                 "auto, plain, twist, mixture, long-period, dpr or exact");
   run.add_option("--trace", arguments.trace,
                  "Fit a model to this measured traffic; - is standard input");
   add_settings(run, "--sweep", arguments.sweeps, "Run once for each value in a list");

@@ -11,6 +11,8 @@ namespace {
 
 /// Levels that would take hours of one core, at the very least, get one round and a flag.
 constexpr double out_of_reach = 1e13;
+/// A level that is still not reliable after about five minutes of one core is left flagged.
+constexpr double patience_with_doubt = 3e11;
 constexpr double slice_seconds = 0.2;
 /// Bounds the tallies that are held at once.
 constexpr Index most_tallies_a_slice = Index{1} << 16;
@@ -28,6 +30,20 @@ std::vector<Tally> Estimation::tallies_of(LevelPlan const& level) const {
   return tallies;
 }
 
+bool Estimation::is_alarmed(LevelPlan const& level) const {
+  return level.alarm && progress_[level.alarm->part].done > 0 &&
+         progress_[level.alarm->part].outputs[level.alarm->output].hits > 0;
+}
+
+bool Estimation::is_worth_pursuing(LevelPlan const& level, Pooled const& pooled) const {
+  if (!goal_.rel_error) return true;
+  if (is_alarmed(level)) return false;
+  if (goal_.replications || goal_.has_time_limit) return true;
+  double const spent = pooled.count * plan_.parts[level.terms[0].part].work;
+  bool const doubtful = !pooled.has_enough_hits() || pooled.is_skewed();
+  return spent < (doubtful ? std::min(level.patience, patience_with_doubt) : level.patience);
+}
+
 void Estimation::demand(LevelPlan const& level, std::vector<double>& wanted) const {
   auto const raise = [&](std::size_t term, double count) {
     double& most = wanted[level.terms[term].part];
@@ -36,6 +52,7 @@ void Estimation::demand(LevelPlan const& level, std::vector<double>& wanted) con
   auto const tallies = tallies_of(level);
   Pooled const pooled(tallies);
   if (tallies.empty() || pooled.count == 0) return;
+  if (!is_worth_pursuing(level, pooled)) return;
   if (!goal_.rel_error || !pooled.has_enough_hits()) {
     if (goal_.replications || level.least_work < out_of_reach) raise(0, infinity);
     return;
@@ -76,48 +93,48 @@ double Estimation::work_left() const {
   return work;
 }
 
-void Estimation::extend(std::size_t part, Index target) {
+void Estimation::run_slice(std::size_t part, Index target) {
   Part const& experiment = plan_.parts[part];
   Progress& progress = progress_[part];
-  while (progress.done < target) {
-    // Every part gets one slice, so that each level has something to show.
-    out_of_time_ = goal_.clock.left() <= 0;
-    if (out_of_time_ && progress.done > 0) return;
-    double const each = progress.done > 0 ? progress.seconds / static_cast<double>(progress.done)
-                                          : experiment.work * 1e-9;
-    double const seconds = std::clamp(goal_.clock.left(), 0.0, slice_seconds);
-    double const fitting = std::min(seconds / each / static_cast<double>(experiment.chunk), 1e9);
-    Index const most = most_tallies_a_slice / std::max<Index>(std::ssize(progress.outputs), 1);
-    Index const chunks = round_up(std::min(static_cast<Index>(fitting), most) + 1, width_);
-    Batch const batch{.first = goal_.first(experiment.experiment) + progress.done,
-                      .count = std::min(chunks * experiment.chunk, target - progress.done),
-                      .chunk = experiment.chunk};
-    Stopwatch const watch;
-    auto const tallies = experiment.sampler->run(batch);
-    progress.outputs.resize(tallies.size() / batch.chunks());
-    for (std::size_t i = 0; i < tallies.size(); ++i) {
-      Tally& sum = progress.outputs[i % progress.outputs.size()];
-      sum = MergeTallies{}(sum, tallies[i]);
-    }
-    progress.done += batch.count;
-    progress.seconds += watch.seconds();
+  double const each = progress.done > 0 ? progress.seconds / static_cast<double>(progress.done) : experiment.work * 1e-9;
+  double const seconds = std::clamp(goal_.clock.left(), 0.0, slice_seconds);
+  double const fitting = std::min(seconds / each / static_cast<double>(experiment.chunk), 1e9);
+  Index const most = most_tallies_a_slice / std::max<Index>(std::ssize(progress.outputs), 16);
+  Index const chunks = round_up(std::min(static_cast<Index>(fitting), most) + 1, width_);
+  Batch const batch{.first = goal_.first(experiment.experiment) + progress.done,
+                    .count = std::min(chunks * experiment.chunk, target - progress.done),
+                    .chunk = experiment.chunk};
+  Stopwatch const watch;
+  merge_chunks(experiment.sampler->run(batch), batch.chunks(), progress.outputs);
+  progress.done += batch.count;
+  progress.seconds += watch.seconds();
+}
+
+std::vector<Index> Estimation::next_targets() const {
+  auto const wanted = demands();
+  std::vector<Index> targets;
+  for (std::size_t i = 0; i < wanted.size(); ++i) {
+    auto const done = static_cast<double>(progress_[i].done);
+    // An early variance is rough, so a round grows the sample by a bounded factor.
+    double const next = done > 0 ? std::min(wanted[i], 4 * done) : wanted[i];
+    targets.push_back(std::min(round_up(static_cast<Index>(std::ceil(next)), plan_.parts[i].chunk), goal_.replications.value_or(INT64_MAX)));
   }
+  return targets;
 }
 
 bool Estimation::advance() {
-  if (out_of_time_) return false;
-  auto const wanted = demands();
+  auto const targets = next_targets();
   bool worked = false;
-  for (std::size_t i = 0; i < wanted.size(); ++i) {
-    Part const& part = plan_.parts[i];
-    auto const done = static_cast<double>(progress_[i].done);
-    if (wanted[i] <= done) continue;
-    // An early variance is rough, so a round grows the sample by a bounded factor.
-    double const next = done > 0 ? std::min(wanted[i], 4 * done) : wanted[i];
-    Index const target = std::min(round_up(static_cast<Index>(std::ceil(next)), part.chunk),
-                                  goal_.replications.value_or(INT64_MAX));
-    worked = worked || target > progress_[i].done;
-    extend(i, target);
+  // The parts take turns, and each gets one slice, so that a time limit treats the levels alike.
+  for (bool more = !out_of_time_; more; worked = worked || more) {
+    more = false;
+    for (std::size_t i = 0; i < targets.size(); ++i) {
+      if (progress_[i].done >= targets[i]) continue;
+      out_of_time_ = goal_.clock.left() <= 0;
+      if (out_of_time_ && progress_[i].done > 0) continue;
+      run_slice(i, targets[i]);
+      more = true;
+    }
   }
   return worked;
 }
@@ -125,7 +142,11 @@ bool Estimation::advance() {
 std::vector<LevelResult> Estimation::results() const {
   std::vector<LevelResult> results;
   results.reserve(plan_.levels.size());
-  for (LevelPlan const& level : plan_.levels) results.push_back(judge(level, tallies_of(level)));
+  for (LevelPlan level : plan_.levels) {
+    if (is_alarmed(level))
+      level.doubt = "a run split into more trajectories than could be followed";
+    results.push_back(judge(level, tallies_of(level)));
+  }
   return results;
 }
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "host/estimate/plan.hpp"
+#include "host/estimate/verdict.hpp"
 
 namespace raretail {
 
@@ -22,7 +22,7 @@ class Estimation {
 
   [[nodiscard]] std::vector<LevelResult> results() const;
   [[nodiscard]] std::string stopped_by() const;
-  [[nodiscard]] std::vector<Detail> const& details() const { return plan_.details; }
+  [[nodiscard]] Plan const& plan() const { return plan_; }
 
  private:
   struct Progress {
@@ -32,10 +32,13 @@ class Estimation {
   };
 
   [[nodiscard]] std::vector<Tally> tallies_of(LevelPlan const& level) const;
+  [[nodiscard]] bool is_alarmed(LevelPlan const& level) const;
+  [[nodiscard]] bool is_worth_pursuing(LevelPlan const& level, Pooled const& pooled) const;
   /// Raises each of the level's parts to the replications that it seems to need.
   void demand(LevelPlan const& level, std::vector<double>& wanted) const;
   [[nodiscard]] std::vector<double> demands() const;
-  void extend(std::size_t part, Index target);
+  [[nodiscard]] std::vector<Index> next_targets() const;
+  void run_slice(std::size_t part, Index target);
 
   Plan plan_;
   Goal goal_;

@@ -4,7 +4,10 @@
 
 #include <algorithm>
 
+#include "host/estimate/dpr/methods.hpp"
 #include "host/estimate/gaussian/methods.hpp"
+#include "host/estimate/packet/methods.hpp"
+#include "host/estimate/slotted/methods.hpp"
 #include "raretail/error.hpp"
 
 namespace raretail {
@@ -23,6 +26,28 @@ std::vector<Method> const& all_methods() {
        gaussian::covers,
        gaussian::forecast_mixture,
        gaussian::plan_mixture},
+      {"plain",
+       {"paths", "warm_up", "window"},
+       slotted::covers_plain,
+       slotted::forecast_plain,
+       slotted::plan_plain},
+      {"long-period",
+       {"paths"},
+       slotted::covers_long_period,
+       slotted::forecast_long_period,
+       slotted::plan_long_period},
+      {"plain",
+       {"warm_up", "window"},
+       packet::covers_plain,
+       packet::forecast_plain,
+       packet::plan_plain},
+      {"exact", {}, packet::covers_exact, [](Problem const&) { return 0.0; }, packet::plan_exact},
+      {"twist", {}, packet::covers_twist, packet::forecast_twist, packet::plan_twist},
+      {"dpr",
+       {"subsets", "step", "thresholds", "factors", "warm_up", "window"},
+       dpr::covers,
+       dpr::forecast,
+       dpr::plan},
   };
   return table;
 }

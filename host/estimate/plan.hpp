@@ -12,6 +12,7 @@
 #include "host/model/model.hpp"
 #include "kernels/sampler.hpp"
 #include "raretail/result.hpp"
+#include "raretail/subsets.hpp"
 
 namespace raretail {
 
@@ -35,6 +36,7 @@ struct Goal {
   std::optional<double> rel_error;
   std::optional<Index> replications;
   Stopwatch clock;
+  bool has_time_limit = false;  // of the caller's own
 
   /// The relative error that the run should end with, for choosing horizons and grids.
   [[nodiscard]] double precision() const {
@@ -54,6 +56,7 @@ struct Problem {
   int threads;
   bool single_precision;
   Goal goal;
+  SubsetFunction subsets;
 };
 
 /// One experiment. Work is counted, not timed, in units of about a nanosecond of one core.
@@ -92,6 +95,11 @@ struct LevelPlan {
   double least_work = 0;  // that the precision asked for would take
   std::string doubt;      // a reason to flag the level however precise it looks
   std::string advice;     // what to try if it is flagged
+  /// Counted work after which the level is no longer pursued, unless the caller set a limit.
+  double patience = infinity;
+  std::optional<Term> alarm;  // an output that is not zero when a replication was cut short
+  std::optional<Pair<double>> witness;  // another method's estimate and its standard error
+  double trusted_down_to = 0;
 
   std::optional<double> lower_bound;
   std::optional<double> asymptote;
@@ -102,6 +110,7 @@ struct Plan {
   std::vector<Part> parts;
   std::vector<LevelPlan> levels;
   std::vector<Detail> details;
+  bool on_cpu = false;  // whatever the backend
 
   /// Returns the part's first output as a term.
   LevelPlan::Term add(Part part) {

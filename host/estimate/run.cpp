@@ -37,6 +37,7 @@ Goal goal_of(Options const& options) {
             .replications = options.replications,
             .clock = Stopwatch(
                 options.time_limit.value_or(ruled ? infinity : Options::default_time_limit))};
+  goal.has_time_limit = options.time_limit.has_value();
   if (!ruled) goal.rel_error = Options::default_rel_error;
   return goal;
 }
@@ -86,7 +87,8 @@ Result estimate(Model const& model, Options const& options) {
                   .backend = *chosen.backend,
                   .threads = chosen.threads,
                   .single_precision = options.precision == "single",
-                  .goal = goal_of(options)};
+                  .goal = goal_of(options),
+                  .subsets = options.subsets};
   std::string name = options.method;
   if (name.empty()) name = model.settings().has("name") ? model.settings().text("name") : "auto";
   if (name != "auto") method_named(name, model);
@@ -113,7 +115,13 @@ Result estimate(Model const& model, Options const& options) {
     estimated = estimation.results();
     result.method = method->name;
     result.stopped_by = estimation.stopped_by();
-    result.details = estimation.details();
+    result.details = estimation.plan().details;
+    if (estimation.plan().on_cpu && chosen.name != "cpu") {
+      result.backend = "cpu";
+      result.hardware = counted(chosen.threads, "thread");
+      if (options.backend != "auto")
+        result.warnings.push_back(result.method + " runs only on the cpu backend");
+    }
     warn_of_unused_settings(model, *method, result);
   }
   auto next = estimated.begin();
@@ -121,6 +129,8 @@ Result estimate(Model const& model, Options const& options) {
     auto const known = known_answer(model, level);
     result.results.push_back(known ? *known : *next++);
     result.results.back().level = level;
+    if (auto const floor = model.measure.bin_floor(level))
+      result.results.back().details.push_back({.name = "above", .value = *floor});
     result.replications = std::max(result.replications, result.results.back().replications);
   }
   warn_of_levels(problem.goal, result);

@@ -47,6 +47,31 @@ link = { capacity = 10.5 }
 source = { model = "fgn", hurst = 0.7, mean = 10, variance = 1 }
 measure = { quantity = "loss", levels = 100 })";
 
+constexpr char const* first_slot = R"(
+link = { capacity = 40 }
+measure = { levels = 0, horizon = 1 }
+[source]
+model = "onoff"
+count = 150
+rate = 1
+on = { law = "zeta", shape = 1.6 }
+off = { law = "zeta", shape = 1.1 })";
+
+constexpr char const* cut = R"(
+link = { capacity = 2, buffer = 70 }
+measure = { levels = 60 }
+[source]
+model = "onoff"
+count = 3
+rate = 1
+on = { law = "zeta", shape = 1.6, max = 40 }
+off = { law = "geometric", mean = 6 })";
+
+constexpr char const* markov = R"(
+link = { service = { law = "exponential", mean = 0.8 } }
+source = { model = "poisson", rate = 1 }
+measure = { quantity = "loss", levels = 15 })";
+
 /// Between them they run every kernel.
 std::vector<Case> cases() {
   return {{"FGN, 100 slots", "plain", transient, 100'000, 6.8835e-3, 0.001},
@@ -54,7 +79,11 @@ std::vector<Case> cases() {
           {"FGN, circulant", "mixture", deep, 1024, 4.712e-11, 0.005},
           {"FGN, single precision", "mixture", deep, 1024, 4.712e-11, 0.005, "single"},
           {"FGN, thinned grid", "mixture", thinned, 4096, 4.04e-7, 0.015},
-          {"FGN, loss", "mixture", loss, 2048, 2.1365e-7, 0.017}};
+          {"FGN, loss", "mixture", loss, 2048, 2.1365e-7, 0.017},
+          {"ON/OFF, first slot", "plain", first_slot, 10'000, 0.0275297, 0},
+          {"ON/OFF, cut Zipf", "long-period", cut, 8192, 4.358503e-19, 0},
+          {"M/M/1/15", "plain", markov, 256, 0.2 * std::pow(0.8, 15) / (1 - std::pow(0.8, 16)), 0},
+          {"M/M/1/15", "twist", markov, 4096, 0.2 * std::pow(0.8, 15) / (1 - std::pow(0.8, 16)), 0}};
 }
 
 LevelResult run_case(Case const& known, std::string const& backend, int threads) {

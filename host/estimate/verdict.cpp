@@ -46,6 +46,15 @@ std::string doubt_about(LevelPlan const& plan, Pooled const& pooled, LevelResult
                        result.hits == 0 ? "no hit" : "only " + counted(result.hits, "hit"),
                        counted(result.replications, "replication"));
   }
+  if (plan.witness && std::fabs(result.estimate - plan.witness->first) >
+                          2.5 * std::hypot(result.std_error, plan.witness->second)) {
+    return fmt::format(
+        "long-period sampling gives {:.3g}, and splitting tends to miss rare long periods",
+        plan.witness->first);
+  }
+  if (result.estimate < plan.trusted_down_to) {
+    return "with several heavy-tailed sources, splitting can come out far too low this deep";
+  }
   if (pooled.is_skewed()) {
     return "a few replications dominate the sample, so the estimate is probably too low";
   }
@@ -117,12 +126,34 @@ LevelResult judge(LevelPlan const& plan, std::vector<Tally> const& terms) {
   return result;
 }
 
-Tally pilot(Sampler& sampler, Replication first, Index count, Index chunk) {
-  Tally all;
-  for (Tally const& tally : sampler.run({.first = first, .count = count, .chunk = chunk})) {
-    all = MergeTallies{}(all, tally);
+void merge_chunks(std::vector<Tally> const& tallies, Index chunks, std::vector<Tally>& outputs) {
+  outputs.resize(tallies.size() / chunks);
+  for (std::size_t i = 0; i < tallies.size(); ++i) {
+    Tally& sum = outputs[i % outputs.size()];
+    sum = MergeTallies{}(sum, tallies[i]);
   }
-  return all;
+}
+
+std::vector<Tally> pilot(Sampler& sampler, Replication first, Index count, Index chunk) {
+  Batch const batch{.first = first, .count = count, .chunk = chunk};
+  std::vector<Tally> outputs;
+  merge_chunks(sampler.run(batch), batch.chunks(), outputs);
+  return outputs;
+}
+
+Pooled precise_pilot(Sampler& sampler, Goal const& goal, Index least, Index chunk) {
+  Tally all;
+  for (Index done = 0;;) {
+    Index const more = round_up(std::clamp<Index>(done / 4, least, 1024 * least), chunk);
+    all = MergeTallies{}(all, pilot(sampler, goal.first(1) + done, more, chunk)[0]);
+    done += more;
+    Pooled pooled({all});
+    bool const precise = pooled.rel_error() <= goal.precision() / 4;
+    bool const hopeless = done > 1024 * least && (pooled.is_skewed() || pooled.mean <= 0);
+    // Half of the time is left for the estimate itself.
+    if ((precise && !pooled.is_skewed()) || hopeless || goal.clock.left() < goal.clock.seconds())
+      return pooled;
+  }
 }
 
 }  // namespace raretail

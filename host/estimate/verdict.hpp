@@ -32,7 +32,13 @@ inline constexpr double loosest_reliable_error = 0.2;
 
 LevelResult judge(LevelPlan const& plan, std::vector<Tally> const& terms);
 
-/// The tally of `count` replications of a sampler with one output.
-Tally pilot(Sampler& sampler, Replication first, Index count, Index chunk);
+/// Adds what a Sampler returned to each output's tally, in the order of the chunks.
+void merge_chunks(std::vector<Tally> const& tallies, Index chunks, std::vector<Tally>& outputs);
+
+/// Each output's tally over `count` replications.
+std::vector<Tally> pilot(Sampler& sampler, Replication first, Index count, Index chunk);
+
+/// The mean of a sampler's one output, to a quarter of the error that the goal allows.
+Pooled precise_pilot(Sampler& sampler, Goal const& goal, Index least, Index chunk);
 
 }  // namespace raretail

@@ -1,27 +1,31 @@
 // A model in words.
 #include <fmt/core.h>
 
+#include "host/model/laws.hpp"
 #include "host/model/model.hpp"
 
 namespace raretail {
 namespace {
 
 std::string describe_link(Model const& model, Link const& link) {
-  std::string const capacity =
+  bool const bytes = model.slot && !link.service;
+  std::string capacity =
       model.slot ? fmt::format("{} in slots of {}", format_rate(link.capacity / *model.slot),
                                format_seconds(*model.slot))
                  : fmt::format("capacity {:g}", link.capacity);
+  if (link.service) capacity = "service " + describe(*link.service);
   if (model.measure.quantity == Quantity::loss && &link == &model.link()) return capacity;
   if (link.buffer == infinity) return capacity + ", unlimited buffer";
   return fmt::format("{}, buffer {}", capacity,
-                     model.slot ? format_bytes(link.buffer) : fmt::format("{:g}", link.buffer));
+                     bytes ? format_bytes(link.buffer) : fmt::format("{:g}", link.buffer));
 }
 
 std::string describe_measure(Measure const& measure) {
   if (measure.quantity == Quantity::loss) return "share of work lost, with the level as buffer";
   std::string_view event = "P(Q > level)";
   if (measure.quantity == Quantity::delay) event = "P(wait > level)";
-  if (measure.quantity == Quantity::pmf) event = "P(Q = level)";
+  if (measure.quantity == Quantity::pmf)
+    event = measure.binned() ? "P(previous level < Q <= level)" : "P(Q = level)";
   if (!measure.horizon) return fmt::format("{} in the steady state", event);
   return fmt::format("{} after {} from empty", event, counted(*measure.horizon, "slot"));
 }
@@ -39,6 +43,7 @@ std::vector<std::string> describe(Model const& model) {
 }
 
 std::string level_unit(Model const& model) {
+  if (model.link().service) return model.measure.quantity == Quantity::delay ? "time" : "packets";
   if (model.measure.quantity == Quantity::delay) return "slots";
   return model.slot ? "bytes" : "";
 }

@@ -19,6 +19,7 @@ std::string add(SourceInput const& input, Covariance const& covariance, Traffic&
   sum.mean += copies * mean;
   sum.covariance.add(covariance, copies);
   traffic.mean += copies * mean;
+  traffic.peak += covariance.at(0) > 0 ? infinity : copies * mean;
   return fmt::format("mean {:.6g} and variance {:.6g} a slot", mean, covariance.at(0));
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "host/model/document.hpp"
+#include "host/model/laws.hpp"
 
 namespace raretail {
 namespace {
@@ -31,9 +32,16 @@ std::optional<double> read_slot(Value const& root) {
 }
 
 Link read_link(Fields const& fields) {
-  fields.allow({"capacity", "buffer", "scheduler"});
+  fields.allow({"capacity", "service", "buffer", "scheduler"});
   if (fields.choice("scheduler", {"fifo", "priority", "wrr"}, "fifo") != "fifo") {
     fields.fail("scheduler", "only FIFO links can be simulated", R"(Use scheduler = "fifo".)");
+  }
+  if (fields.has("service")) {
+    if (fields.has("capacity"))
+      fields.fail("capacity", "a link has a capacity or a service, not both", "Remove one.");
+    auto const buffer = fields.whole_if("buffer", 0, longest_horizon);
+    return {.service = read_law(fields.table("service")),
+            .buffer = buffer ? static_cast<double>(*buffer) : infinity};
   }
   return {.capacity = fields.number("capacity", Range::above(0), Dimension::rate),
           .buffer = fields.number_if("buffer", Range::from(0), Dimension::work).value_or(infinity)};
@@ -78,29 +86,57 @@ void read_measure(Fields const& fields, Index sources, Model& model) {
   read_levels(fields, model);
 }
 
-void check_load(Fields const& link, Fields const& measure, Model& model) {
-  bool const loss = model.measure.quantity == Quantity::loss;
-  if (loss && model.traffic.mean <= 0) {
-    measure.fail("quantity", "loss is a share of the offered work, but the mean is not above 0",
-                 "Give the sources their real mean, and add it to the capacity.");
-  }
-  if (model.load() < 1) return;
-  if (!loss && !model.measure.horizon && model.link().buffer == infinity) {
-    link.fail(
-        "capacity",
+void check_load(Fields const& fields, std::size_t index, Model& model) {
+  Link const& link = model.links[index];
+  double const load = model.load_of(index);
+  // Traffic that never exceeds the capacity leaves the queue empty even at full load.
+  if (load < 1 || (!link.service && model.traffic.peak <= link.capacity)) return;
+  bool const sized = &link == &model.link() && model.measure.quantity == Quantity::loss;
+  if (!sized && !model.measure.horizon && link.buffer == infinity) {
+    fields.fail(
+        link.service ? "service" : "capacity",
         fmt::format("the load is {:.4g}, so the queue grows without end and has no steady state",
-                    model.load()),
-        fmt::format("Raise the capacity above the mean of {:.6g} a slot, or give a buffer or "
-                    "a horizon.",
-                    model.traffic.mean));
+                    load),
+        fmt::format(
+            "Make the link faster than the mean traffic of {:.6g}, or give a buffer or a horizon.",
+            model.traffic.mean));
   }
-  model.warnings.push_back(fmt::format("the link is overloaded: the load is {:.3g}", model.load()));
+  model.warnings.push_back(
+      fmt::format("{} is overloaded: the load is {:.3g}",
+                  model.links.size() > 1 ? fmt::format("link {}", index + 1) : "the link", load));
+}
+
+/// An empty queue, then bins that widen by about the root of 2, and a full buffer on its own.
+void make_bins(Model& model) {
+  double unit =
+      model.traffic.gaussian ? std::sqrt(model.traffic.gaussian->covariance.at(0)) / 4 : 0;
+  for (SourceClass const& source : model.traffic.classes) unit = std::max(unit, source.rate);
+  unit = unit > 0 ? unit : model.link().capacity;
+  double const buffer = model.link().buffer;
+  std::vector<double>& tops = model.measure.levels = {0};
+  for (double top = 1; buffer < infinity ? (top + 1) * unit < buffer : top <= 4096;) {
+    tops.push_back(top * unit);
+    top = std::max(std::round(std::exp2(std::round(2 * std::log2(top) + 1) / 2)), top + 1);
+  }
+  if (buffer < infinity && buffer - unit > tops.back()) tops.push_back(buffer - unit);
+  if (buffer < infinity && buffer > 0) tops.push_back(buffer);
+  model.measure.bins = tops;
 }
 
 }  // namespace
 
-double Model::load() const {
-  return traffic.mean / link().capacity;
+std::optional<double> Measure::bin_floor(double level) const {
+  if (!binned() || level == 0) return {};
+  return *(std::ranges::lower_bound(bins, level) - 1);
+}
+
+double Model::load_of(std::size_t link) const {
+  auto const rate_of = [](Link const& each) {
+    return each.service ? 1 / each.service->mean : each.capacity;
+  };
+  double offered = traffic.mean;
+  for (std::size_t i = 0; i < link; ++i) offered = std::min(offered, rate_of(links[i]));
+  return offered / rate_of(links[link]);
 }
 
 double Model::buffer_at(double level) const {
@@ -108,7 +144,7 @@ double Model::buffer_at(double level) const {
 }
 
 double Model::work_at(double level) const {
-  return measure.quantity == Quantity::delay ? level * link().capacity : level;
+  return measure.quantity == Quantity::delay && !link().service ? level * link().capacity : level;
 }
 
 Fields Model::settings() const {
@@ -130,10 +166,21 @@ Model read_model(Scenario const& scenario) {
   Fields const top(scenario.document().root, "", model.slot);
   auto const links = top.tables("link");
   auto const sources = top.tables("source");
-  for (Fields const& link : links) model.links.push_back(read_link(link));
+  for (Fields const& link : links) {
+    model.links.push_back(read_link(link));
+    if (model.link().service.has_value() == model.links.front().service.has_value()) continue;
+    link.fail({}, "slotted and packet links cannot share a path", "Give every link a service.");
+  }
   read_measure(top.table("measure"), std::ssize(sources), model);
-  model.traffic = read_traffic(sources, std::ssize(links), model.measure.horizon);
-  check_load(links[model.links.size() - 1], top.table("measure"), model);
+  model.traffic = read_traffic(sources, std::ssize(links), model.link().service.has_value(),
+                               model.measure.horizon);
+  if (model.measure.quantity == Quantity::loss && model.traffic.mean <= 0) {
+    top.table("measure").fail("quantity",
+                              "loss is a share of the offered work, but the mean is not above 0",
+                              "Give the sources their real mean, and add it to the capacity.");
+  }
+  for (std::size_t i = 0; i < model.links.size(); ++i) check_load(links[i], i, model);
+  if (model.measure.levels.empty()) make_bins(model);
   return model;
 }
 

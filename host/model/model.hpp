@@ -12,7 +12,8 @@
 namespace raretail {
 
 struct Link {
-  double capacity = 0;  // work a slot
+  double capacity = 0;         // work a slot; or else
+  std::optional<Law> service;  // of one packet
   double buffer = infinity;
 };
 
@@ -22,6 +23,13 @@ struct Measure {
   Quantity quantity = Quantity::overflow;
   std::vector<double> levels;
   std::optional<Index> horizon;
+  /// If the whole distribution was asked for, the tops of its bins, which are then the levels too.
+  std::vector<double> bins;
+
+  [[nodiscard]] bool binned() const { return !bins.empty(); }
+
+  /// What the bin that ends at `level` lies above; empty for a single value.
+  [[nodiscard]] std::optional<double> bin_floor(double level) const;
 };
 
 struct Model {
@@ -33,7 +41,9 @@ struct Model {
   std::vector<std::string> warnings;
 
   [[nodiscard]] Link const& link() const { return links.back(); }
-  [[nodiscard]] double load() const;
+  /// Of the measured link.
+  [[nodiscard]] double load() const { return load_of(links.size() - 1); }
+  [[nodiscard]] double load_of(std::size_t link) const;
 
   /// The buffer that applies at one of the measure's levels.
   [[nodiscard]] double buffer_at(double level) const;

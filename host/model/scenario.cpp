@@ -40,7 +40,7 @@ void place_at(Value& value, std::string const& place) {
     for (Value& item : *list) place_at(item, place);
   }
   if (auto* const table = value.as<Value::Table>()) {
-    for (auto& entry : *table) place_at(entry.second, place);
+    for (auto& entry : *table) place_at(entry.value, place);
   }
 }
 
@@ -87,8 +87,8 @@ void drop_empty(Value& value) {
     for (Value& item : *list) drop_empty(item);
   }
   if (auto* const table = value.as<Value::Table>()) {
-    std::erase_if(*table, [](auto const& entry) { return entry.second.data.index() == 0; });
-    for (auto& entry : *table) drop_empty(entry.second);
+    std::erase_if(*table, [](auto const& entry) { return entry.value.data.index() == 0; });
+    for (auto& entry : *table) drop_empty(entry.value);
   }
 }
 

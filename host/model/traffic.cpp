@@ -14,6 +14,7 @@ struct SourceModel {
   std::string_view name;
   Names keys;
   std::string (*add)(SourceInput const&, Traffic&);
+  bool sends_packets = false;
 };
 
 std::vector<SourceModel> const& source_models() {
@@ -21,6 +22,10 @@ std::vector<SourceModel> const& source_models() {
       {"fgn", {"hurst", "mean", "variance"}, add_fgn},
       {"farima", {"d", "mean", "variance", "ar", "ma"}, add_farima},
       {"gaussian", {"mean", "autocovariance"}, add_gaussian},
+      {"onoff", {"rate", "on", "off"}, add_onoff},
+      {"poisson", {"rate"}, add_poisson, true},
+      {"poisson-bursts", {"arrivals", "rate", "on"}, add_poisson_bursts},
+      {"renewal", {"gap", "on", "off"}, add_renewal, true},
   };
   return models;
 }
@@ -45,7 +50,7 @@ void check_route(Fields const& source, Index links) {
 
 }  // namespace
 
-Traffic read_traffic(std::vector<Fields> const& sources, Index links,
+Traffic read_traffic(std::vector<Fields> const& sources, Index links, bool packets,
                      std::optional<Index> horizon) {
   Traffic traffic;
   for (Fields const& source : sources) {
@@ -53,6 +58,12 @@ Traffic read_traffic(std::vector<Fields> const& sources, Index links,
     Names keys = model.keys;
     keys.insert(keys.end(), {"model", "count", "priority", "links"});
     source.allow(keys);
+    if (packets && !model.sends_packets) {
+      source.fail(
+          "model",
+          fmt::format("{} brings work by the slot, but the link serves single packets", model.name),
+          "Give the link a capacity instead of a service, or use a renewal or poisson source.");
+    }
     check_route(source, links);
     Index const count = source.whole_if("count", 1, most_copies).value_or(1);
     std::string const one =

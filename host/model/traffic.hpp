@@ -7,6 +7,7 @@
 
 #include "host/model/covariance.hpp"
 #include "host/model/fields.hpp"
+#include "kernels/traffic/source.hpp"
 
 namespace raretail {
 
@@ -18,8 +19,10 @@ struct GaussianTraffic {
 
 struct Traffic {
   std::optional<GaussianTraffic> gaussian;
+  std::vector<SourceClass> classes;
 
   double mean = 0;                        // work a slot
+  double peak = 0;                        // the most that a slot can bring
   std::vector<std::string> descriptions;  // one for each [[source]]
 };
 
@@ -34,7 +37,15 @@ struct SourceInput {
 std::string add_fgn(SourceInput const& input, Traffic& traffic);
 std::string add_farima(SourceInput const& input, Traffic& traffic);
 std::string add_gaussian(SourceInput const& input, Traffic& traffic);
+std::string add_onoff(SourceInput const& input, Traffic& traffic);
+std::string add_poisson(SourceInput const& input, Traffic& traffic);
+std::string add_poisson_bursts(SourceInput const& input, Traffic& traffic);
+std::string add_renewal(SourceInput const& input, Traffic& traffic);
 
-Traffic read_traffic(std::vector<Fields> const& sources, Index links, std::optional<Index> horizon);
+/// How many active bursts to allow for, if `mean` are expected.
+Index room_for_bursts(double mean);
+
+Traffic read_traffic(std::vector<Fields> const& sources, Index links, bool packets,
+                     std::optional<Index> horizon);
 
 }  // namespace raretail

@@ -71,6 +71,9 @@ std::optional<double> base_factor(std::string_view unit, Dimension dimension) {
   // People write "kb" and "Mb" for bytes as often as for bits.
   if (dimension == Dimension::work) return unit.ends_with('b') ? std::nullopt : bytes_in(unit);
   if (dimension == Dimension::none) return {};
+  if (dimension == Dimension::frequency) {
+    return unit == "/s" || unit == "pps" ? std::optional(1.0) : std::nullopt;
+  }
   if (unit.ends_with("ps") || unit.ends_with("/s")) {
     return bytes_in(unit.substr(0, unit.size() - 2));
   }
@@ -81,6 +84,7 @@ std::string how_to_write(Dimension dimension) {
   if (dimension == Dimension::work) return "Write a size such as 500, 50kB, 2MiB or 8Mbit.";
   if (dimension == Dimension::rate) return "Write a rate such as 5, 100Mbps or 12MB/s.";
   if (dimension == Dimension::time) return "Write a time such as 10ms, 2s or 5min.";
+  if (dimension == Dimension::frequency) return "Write a number a slot, or one such as 100/s.";
   return "Write a plain number, such as 0.7 or 1e-9.";
 }
 
@@ -110,7 +114,7 @@ double parse_amount(std::string_view text, Dimension dimension, std::optional<do
     throw InputError(place, excerpt(text) + " has a unit, but the length of a slot is not known",
                      R"(Put slot = "10ms", say, at the top of the scenario.)");
   }
-  double const amount = number * *factor * (dimension == Dimension::rate ? *slot : 1 / *slot);
+  double const amount = number * *factor * (dimension == Dimension::time ? 1 / *slot : *slot);
   // 3Mbps in 10ms slots must be 3750 exactly, or a queue of whole bytes would drift off its levels.
   double const whole = std::round(amount);
   return std::fabs(amount - whole) <= 1e-14 * std::fabs(amount) ? whole : amount;

@@ -9,7 +9,7 @@
 namespace raretail {
 
 /// What a number stands for. With units, work is counted in bytes and time in slots.
-enum class Dimension : std::uint8_t { none, work, rate, time };
+enum class Dimension : std::uint8_t { none, work, rate, time, frequency };
 
 /// A number with an optional unit, in bytes, bytes a slot or slots. `slot` is in seconds.
 double parse_amount(std::string_view text, Dimension dimension, std::optional<double> slot,

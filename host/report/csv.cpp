@@ -44,7 +44,7 @@ std::string to_csv(std::vector<Result> const& runs) {
   std::vector<std::string> columns;
   for (Value const& row : rows) {
     for (auto const& entry : std::get<Value::Table>(row.data)) {
-      if (std::ranges::count(columns, entry.first) == 0) columns.push_back(entry.first);
+      if (std::ranges::count(columns, entry.key) == 0) columns.push_back(entry.key);
     }
   }
   std::string text;

@@ -124,7 +124,9 @@ bool LineReader::refill() {
 
 std::optional<std::string_view> LineReader::next() {
   if (start_ == text_.size() && !refill()) return {};
-  if (after_return_ && text_[start_] == '\n' && ++start_ == text_.size() && !refill()) return {};
+  if (after_return_ && text_[start_] == '\n') ++start_;
+  after_return_ = false;
+  if (start_ == text_.size() && !refill()) return {};
   std::size_t length = 0;
   unsigned bits = 0;
   for (; start_ + length < text_.size() || refill(); ++length) {

@@ -22,7 +22,7 @@ Value convert(toml::node const& node, std::string const& name) {
     });
     Value::Table converted;
     for (auto const& [key, child] : entries) {
-      converted.emplace_back(key->str(), convert(*child, name));
+      converted.emplace_back(std::string(key->str()), convert(*child, name));
     }
     value.data = std::move(converted);
   } else if (auto const* array = node.as_array()) {

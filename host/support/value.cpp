@@ -7,10 +7,10 @@ namespace {
 
 template <class Table>
 auto* entry(Table* table, std::string_view key) {
-  decltype(&table->front().second) const absent = nullptr;
+  decltype(&table->front().value) const absent = nullptr;
   if (table == nullptr) return absent;
-  auto const found = std::ranges::find(*table, key, &Value::Table::value_type::first);
-  return found == table->end() ? absent : &found->second;
+  auto const found = std::ranges::find(*table, key, &Value::Entry::key);
+  return found == table->end() ? absent : &found->value;
 }
 
 }  // namespace
@@ -26,12 +26,14 @@ Value* Value::find(std::string_view key) {
 Value& Value::operator[](std::string_view key) {
   if (Value* const found = find(key)) return *found;
   if (as<Table>() == nullptr) data = Table{};
-  return std::get<Table>(data).emplace_back(key, Value{.data = {}, .place = place}).second;
+  return std::get<Table>(data)
+      .emplace_back(std::string(key), Value{.data = {}, .place = place})
+      .value;
 }
 
 void Value::erase(std::string_view key) {
   if (auto* const table = as<Table>()) {
-    std::erase_if(*table, [&](auto const& pair) { return pair.first == key; });
+    std::erase_if(*table, [&](Entry const& entry) { return entry.key == key; });
   }
 }
 

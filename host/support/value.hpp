@@ -4,15 +4,16 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
-#include <utility>
+
 #include <variant>
 #include <vector>
 
 namespace raretail {
 
 struct Value {
+  struct Entry;
   using List = std::vector<Value>;
-  using Table = std::vector<std::pair<std::string, Value>>;  // in the order written
+  using Table = std::vector<Entry>;  // in the order written
   using Data = std::variant<std::monostate, bool, std::int64_t, std::uint64_t, double, std::string,
                             List, Table>;
 
@@ -36,6 +37,11 @@ struct Value {
   /// Adds the key if it is absent. An empty value becomes a table.
   Value& operator[](std::string_view key);
   void erase(std::string_view key);
+};
+
+struct Value::Entry {
+  std::string key;
+  Value value;
 };
 
 Value list_of(std::vector<double> const& numbers);

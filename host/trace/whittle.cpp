@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <boost/math/special_functions/zeta.hpp>
-#include <boost/math/tools/minima.hpp>
+
 #include <cmath>
 #include <numbers>
 #include <numeric>
 
+#include "host/support/roots.hpp"
 #include "kernels/fft.hpp"
 
 namespace raretail {
@@ -91,9 +92,7 @@ Periodogram::Density fgn_density(double hurst) {
 
 Interval whittle_hurst(Periodogram const& periodogram) {
   double const hurst =
-      boost::math::tools::brent_find_minima(
-          [&](double h) { return periodogram.misfit(fgn_density(h)); }, 0.01, 0.99, 17)
-          .first;
+      find_minimum([&](double h) { return periodogram.misfit(fgn_density(h)); }, 0.01, 0.99, 17);
   // Fisher's information is the spread of the log density's slope in H.
   constexpr double step = 1e-4;
   auto const below = fgn_density(hurst - step);

@@ -5,6 +5,8 @@
 #include <optional>
 #include <string>
 
+#include "raretail/subsets.hpp"
+
 namespace raretail {
 
 struct Options {
@@ -23,6 +25,8 @@ struct Options {
   std::optional<double> rel_error;
   std::optional<std::int64_t> replications;
   std::optional<double> time_limit;  ///< seconds
+
+  SubsetFunction subsets;  ///< for dpr, in place of those built in
 };
 
 /// Why the named backend cannot run on this machine, if it cannot.

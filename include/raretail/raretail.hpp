@@ -9,4 +9,5 @@
 #include "raretail/run.hpp"
 #include "raretail/scenario.hpp"
 #include "raretail/selftest.hpp"
+#include "raretail/subsets.hpp"
 #include "raretail/trace.hpp"

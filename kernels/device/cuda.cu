@@ -48,6 +48,16 @@ __global__ void __launch_bounds__(scan_threads)
   }
 }
 
+/// Thrust's launcher aims at high occupancy, and would spill a simulator's registers to get it.
+constexpr int simulator_threads = 64;
+
+template <class Executor>
+__global__ void __launch_bounds__(simulator_threads, 1)
+    simulate_each(Index count, __grid_constant__ Executor const executor) {
+  Index const thread = Index{blockIdx.x} * simulator_threads + threadIdx.x;
+  if (thread < count) executor(thread);
+}
+
 struct TallyOfScore {
   RARETAIL_HOST_DEVICE Tally operator()(double score) const { return Tally::of(score); }
 };
@@ -92,6 +102,14 @@ struct System {
     accumulate_pair<<<static_cast<unsigned>(pairs), scan_threads>>>(arrivals, size, points, paths);
     check(cudaGetLastError(), "launch the path scan");
     check(cudaDeviceSynchronize(), "scan paths");
+  }
+
+  template <class Executor>
+  static void simulate(Index count, Executor const& executor) {
+    simulate_each<<<static_cast<unsigned>(divide_up(count, simulator_threads)),
+                    simulator_threads>>>(count, executor);
+    check(cudaGetLastError(), "launch the replications");
+    check(cudaDeviceSynchronize(), "run the replications");
   }
 
   static void tally_segments(double const* scores, Index segments, SegmentBound start,

@@ -9,6 +9,7 @@
 
 #include "kernels/device/batches.hpp"
 #include "kernels/device/path_pipeline.hpp"
+#include "kernels/device/traffic_pipeline.hpp"
 
 namespace raretail {
 
@@ -67,6 +68,15 @@ class PipelineBackend final : public Backend {
                                                                     std::move(scorer), job.stop);
         },
         job.scorer);
+  }
+
+  [[nodiscard]] std::unique_ptr<Sampler> prepare(TrafficJob job) const override {
+    return std::visit(
+        [&]<class Params>(Params& params) -> std::unique_ptr<Sampler> {
+          return std::make_unique<TrafficPipeline<System, Params>>(system_, job.paths,
+                                                                   std::move(params));
+        },
+        job.simulator);
   }
 
   [[nodiscard]] std::vector<double> paths(PathParams const& params, Replication first,

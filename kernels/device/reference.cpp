@@ -63,6 +63,11 @@ struct ReferenceSystem {
     });
   }
 
+  template <class Executor>
+  void simulate(Index count, Executor const& executor) const {
+    launch(*this, count, executor);
+  }
+
   /// Thrust's own reduction would group the scores by the number of cores.
   void tally_segments(double const* scores, Index segments, SegmentBound start, SegmentBound end,
                       Tally* tallies) const {

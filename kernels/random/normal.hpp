@@ -45,7 +45,7 @@ RARETAIL_HOST_DEVICE inline double log_normal_tail(double x) {
 /// The x at which log P(Z > x) = `log_tail`, which must be negative.
 RARETAIL_HOST_DEVICE inline double inverse_log_normal_tail(double log_tail) {
   // Newton's steps are poor where the tail is near 1, so solve the mirrored problem there.
-  bool const mirrored = log_tail > -0.6931471805599453;
+  bool const mirrored = log_tail > -std::numbers::ln2;
   double const target = mirrored ? std::log(-std::expm1(log_tail)) : log_tail;
   double const square = -2 * target;
   double x = std::sqrt(greater(square - std::log(square) - 2 * log_root_two_pi, 0.1));

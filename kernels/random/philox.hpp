@@ -62,6 +62,8 @@ RARETAIL_HOST_DEVICE inline double open_uniform(std::uint64_t word) {
 namespace streams {
 inline constexpr std::uint32_t path = 0;     // the normals of its Gaussian path
 inline constexpr std::uint32_t choices = 1;  // an importance sampler's own draws
+inline constexpr std::uint32_t sources = 2;  // starts, arrivals and tilted periods
+inline constexpr std::uint32_t laws = 16;    // and onwards: one for each law of the scenario
 }  // namespace streams
 
 }  // namespace raretail

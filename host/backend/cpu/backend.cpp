@@ -45,6 +45,10 @@ class CpuBackend final : public Backend {
     return std::make_unique<GaussianSampler>(std::move(job), threads_);
   }
 
+  [[nodiscard]] std::unique_ptr<Sampler> prepare(TrafficJob job) const override {
+    return make_traffic_sampler(std::move(job), threads_);
+  }
+
   [[nodiscard]] std::vector<double> paths(PathParams const& params, Replication first,
                                           Index count) const override {
     std::vector<double> all(count * (params.points + 1));

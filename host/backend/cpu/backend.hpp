@@ -9,4 +9,6 @@ namespace raretail {
 
 std::unique_ptr<Backend> make_cpu_backend(int threads);
 
+std::unique_ptr<Sampler> make_traffic_sampler(TrafficJob job, int threads);
+
 }  // namespace raretail

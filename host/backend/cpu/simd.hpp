@@ -5,6 +5,7 @@
 #pragma once
 
 #include "kernels/gaussian/job.hpp"
+#include "kernels/random/law.hpp"
 #include "kernels/random/normal.hpp"
 
 namespace raretail::simd {
@@ -23,6 +24,14 @@ void spectrum(Replication replication, double const* amplitude, Index size, Pair
 
 /// Writes the scaled innovations of one block of points to a tile of `product_lanes` paths.
 void innovations(Replication first, double const* deviation, Index done, Path tile);
+
+// simd_laws.cpp
+
+/// uniform_at() from `first` on. `first` and `count` are multiples of twice the group.
+void uniforms(Replication replication, std::uint32_t stream, Index first, Index count, double* out);
+
+/// Law::inverse_tail() of each value, to a relative 1e-13. `count` is a multiple of the group.
+void invert(Law const& law, double* values, Index count);
 
 // simd_product.cpp
 

@@ -27,13 +27,14 @@ std::vector<double> times_at(Profile const& profile, double end, double factor) 
   end = std::min(end, profile.stretches.back().time);
   std::vector<double> times = {end};
   double owed = 0;
-  for (auto stretch = profile.stretches.rbegin(); stretch != profile.stretches.rend(); ++stretch) {
-    double const density = std::min(factor * density_of(*stretch), 1.0);
-    double const top = std::min(stretch->time, end);
-    owed += std::max(top - (stretch->time - stretch->width), 0.0) * density;
+  for (std::size_t i = profile.stretches.size(); i-- > 0;) {
+    Stretch const& stretch = profile.stretches[i];
+    double const density = std::min(factor * density_of(stretch), 1.0);
+    double const top = std::min(stretch.time, end);
+    owed += std::max(top - (stretch.time - stretch.width), 0.0) * density;
     while (owed >= 1) {
       owed -= 1;
-      double const time = std::round(stretch->time - stretch->width + owed / density);
+      double const time = std::round(stretch.time - stretch.width + owed / density);
       if (time >= 1 && time < times.back()) times.push_back(time);
     }
   }

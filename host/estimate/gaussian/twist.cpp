@@ -87,7 +87,7 @@ struct Twister {
       drifts.push_back(centre * (1 + i * step) - event.margin());
       Part const trial = part(drifts.back());
       Pooled const pooled(
-          {pilot(*trial.sampler, problem.goal.first(1), search_replications, trial.chunk)});
+          pilot(*trial.sampler, problem.goal.first(1), search_replications, trial.chunk));
       variances.push_back(
           pooled.has_enough_hits() ? pooled.variances[0] / (pooled.mean * pooled.mean) : infinity);
     }

@@ -1,0 +1,16 @@
+// The methods for sources that are followed period by period, on one slotted link.
+#pragma once
+
+#include "host/estimate/plan.hpp"
+
+namespace raretail::slotted {
+
+bool covers_plain(Model const& model);
+double forecast_plain(Problem const& problem);
+Plan plan_plain(Problem const& problem);
+
+bool covers_long_period(Model const& model);
+double forecast_long_period(Problem const& problem);
+Plan plan_long_period(Problem const& problem);
+
+}  // namespace raretail::slotted

@@ -1,0 +1,117 @@
+// The law of a period, gap or service time. host/model/laws.hpp makes them.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+
+#include "kernels/random/power_law.hpp"
+#include "kernels/random/stream.hpp"
+
+namespace raretail {
+
+/// log P(G > x) for the sum G of `stages` unit exponentials, and the hazard rate there.
+RARETAIL_HOST_DEVICE inline Pair<double> erlang_tail(double stages, double x) {
+  double sum = 1;
+  double term = 1;
+  for (int k = 1; k < static_cast<int>(stages); ++k) sum += term *= x / k;
+  return {.first = std::log(sum) - x, .second = term / sum};
+}
+
+struct Law {
+  enum class Kind : std::uint8_t {
+    constant,
+    exponential,
+    geometric,
+    weibull,
+    erlang,
+    lognormal,
+    power
+  };
+
+  Kind kind = Kind::constant;
+  double mean = 1;
+  double shape = 1;  // Weibull's shape, Erlang's stages or the lognormal's sigma
+  double scale = 1;  // for the geometric, -1 / log P(X > 1)
+  PowerLaw power;
+  PowerLaw biased_power;  // of the period that covers a random time
+
+  [[nodiscard]] RARETAIL_HOST_DEVICE bool is_whole() const {
+    return kind == Kind::geometric || (kind == Kind::power && power.whole) ||
+           (kind == Kind::constant && mean == std::floor(mean));
+  }
+
+  /// P(X > x), for x of 0 or more.
+  [[nodiscard]] RARETAIL_HOST_DEVICE double tail(double x) const {
+    if (x <= 0) return 1;
+    switch (kind) {
+      case Kind::constant:
+        return x < mean ? 1 : 0;
+      case Kind::exponential:
+        return std::exp(-x / scale);
+      case Kind::geometric:
+        return std::exp(-std::floor(x) / scale);
+      case Kind::weibull:
+        return std::exp(-std::pow(x / scale, shape));
+      case Kind::erlang:
+        return x / scale > 1500 ? 0 : std::exp(erlang_tail(shape, x / scale).first);
+      case Kind::lognormal:
+        return std::exp(log_normal_tail(std::log(x / scale) / shape));
+      case Kind::power:
+        break;
+    }
+    return power.tail(x);
+  }
+
+  /// The least x whose tail is below u. For a uniform u this is a draw, with no cut of its own
+  /// before a tail of 1e-16.
+  [[nodiscard]] RARETAIL_HOST_DEVICE double inverse_tail(double u) const {
+    if (kind == Kind::power) return power.inverse_tail(u);
+    if (kind == Kind::constant) return mean;
+    double const e = greater(-std::log(u), 1e-300);
+    if (kind == Kind::exponential) return scale * e;
+    if (kind == Kind::geometric) return std::floor(scale * e) + 1;
+    if (kind == Kind::erlang) return scale * inverse_erlang(e);
+    return scale * std::exp(kind == Kind::weibull ? std::log(e) / shape
+                                                  : shape * inverse_log_normal_tail(-e));
+  }
+
+  /// Draws the length of a period that is known to last longer than `age`.
+  [[nodiscard]] RARETAIL_HOST_DEVICE double draw_surviving(double age, double u) const {
+    if (kind == Kind::exponential) return age + inverse_tail(u);
+    if (kind == Kind::geometric) return std::floor(age) + inverse_tail(u);
+    return greater(inverse_tail(greater(u * tail(age), 1e-300)), age);
+  }
+
+  /// Draws the length of the period that covers a random time, which favours long ones.
+  template <class Uniforms>
+  RARETAIL_HOST_DEVICE double draw_covering(Uniforms& stream) const {
+    if (kind == Kind::constant) return mean;
+    if (kind == Kind::power) return biased_power.inverse_tail(stream.uniform());
+    if (kind == Kind::lognormal) {
+      return scale *
+             std::exp(shape * (shape + inverse_log_normal_tail(std::log(stream.uniform()))));
+    }
+    if (kind == Kind::weibull || kind == Kind::erlang) {
+      double const gamma = draw_gamma(kind == Kind::weibull ? 1 + 1 / shape : shape + 1, stream);
+      return scale * (kind == Kind::weibull ? std::exp(std::log(gamma) / shape) : gamma);
+    }
+    double const age = -scale * std::log(stream.uniform());
+    double const rest = -scale * std::log(stream.uniform());
+    return kind == Kind::geometric ? std::floor(age) + std::floor(rest) + 1 : age + rest;
+  }
+
+ private:
+  /// Newton's method closes in from above, since the log tail is concave.
+  [[nodiscard]] RARETAIL_HOST_DEVICE double inverse_erlang(double minus_log_tail) const {
+    double x = shape + minus_log_tail + std::sqrt(2 * shape * minus_log_tail);
+    for (int i = 0; i < 100; ++i) {
+      Pair<double> const here = erlang_tail(shape, x);
+      double const step = greater((here.first + minus_log_tail) / here.second, -0.9 * x);
+      x += step;
+      if (step > -1e-9 * x) break;
+    }
+    return x;
+  }
+};
+
+}  // namespace raretail

@@ -1,0 +1,104 @@
+// Plain Monte Carlo on a slotted link: a time average after a warm-up.
+#pragma once
+
+#include <vector>
+
+#include "kernels/traffic/arrivals.hpp"
+#include "kernels/traffic/bands.hpp"
+
+namespace raretail {
+
+/// Rates such as 0.1 do not add up exactly, so amounts this close, relative to the capacity, are
+/// taken as equal.
+inline constexpr double rounding_share = 1e-9;
+
+/// One slot of Lindley's recursion. Returns the work lost.
+RARETAIL_HOST_DEVICE inline double serve(double& queue, double net, double buffer, double tiny) {
+  double const unbounded = queue + net;
+  queue = unbounded > tiny ? lesser(unbounded, buffer) : 0;
+  return unbounded > buffer + tiny ? unbounded - buffer : 0;
+}
+
+struct SlottedScalars {
+  Index warm_up = 0;
+  Index window = 1;
+  double capacity = 0;  // less the mean of any Gaussian traffic
+  double buffer = infinity;
+  double tiny = 0;
+};
+
+struct SlottedView : SlottedScalars {
+  Sources sources;
+  BandsView bands;
+  double const* buffers;  // for loss: one queue for each
+  Index buffer_count;
+
+  /// `gaussian` has no values unless the traffic has a Gaussian part.
+  template <class Engine>
+  RARETAIL_HOST_DEVICE void run(Replication replication, Path gaussian, Workspace work,
+                                Path scores) const {
+    Index const sequences = sequences_a_class * sources.count;
+    NaturalDraws<Engine> draws(replication, work, sequences);
+    Workspace const state = from(work, sequences);
+    Workspace const slots =
+        sources.for_each(state, [&](ClassState const& each) { start_class(each, draws); });
+    Workspace const sums = from(slots, Block::size);
+    bands.clear(sums);
+    for (Index i = 0; i < buffer_count; ++i) sums[i] = scores[i] = 0;
+    double queue = 0;
+    for (Index done = 0; done < warm_up + window; done += block_slots) {
+      Block const block{.work = slots,
+                        .begin = static_cast<double>(done),
+                        .slots = lesser(block_slots, warm_up + window - done)};
+      fill(sources, state, draws, block);
+      for (Index k = 0; gaussian.values != nullptr && k < block.slots; ++k)
+        slots[k] += gaussian[done + k + 1] - gaussian[done + k];
+      for (Index i = 0; i < buffer_count; ++i)
+        scores[i] += lose(block, warm_up - done, buffers[i], sums[i]);
+      for (Index k = 0; buffer_count == 0 && k < block.slots; ++k) {
+        serve(queue, slots[k] - capacity, buffer, tiny);
+        if (done + k >= warm_up) bands.add(sums, queue, 1);
+      }
+    }
+    bands.write(sums, static_cast<double>(window), scores);
+  }
+
+ private:
+  /// The block's share of the loss a slot, counted from its slot `first`.
+  RARETAIL_HOST_DEVICE double lose(Block block, Index first, double size, double& stored) const {
+    double queue = stored;
+    double lost = 0;
+    for (Index k = 0; k < block.slots; ++k) {
+      double const cut = serve(queue, block.work[k] - capacity, size, tiny);
+      if (k >= first) lost += cut;
+    }
+    stored = queue;
+    return lost / static_cast<double>(window);
+  }
+};
+
+struct SlottedParams : SlottedScalars {
+  std::vector<SourceClass> classes;
+  Bands bands;
+  std::vector<double> buffers;
+
+  [[nodiscard]] Index outputs() const {
+    return static_cast<Index>(bands.bands.size() + buffers.size());
+  }
+  [[nodiscard]] Index workspace() const {
+    return state_size_of(classes) + Block::size +
+           static_cast<Index>(sequences_a_class * classes.size() + bands.edges.size() +
+                              buffers.size());
+  }
+
+  template <class Lend>
+  SlottedView view(Lend& lend) const {
+    return {*this,
+            {lend(classes), static_cast<Index>(classes.size())},
+            bands.view(lend),
+            lend(buffers),
+            static_cast<Index>(buffers.size())};
+  }
+};
+
+}  // namespace raretail
