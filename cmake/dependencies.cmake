@@ -1,4 +1,11 @@
 # The libraries that the engine links. ./dev names their Debian packages.
+foreach(header CLI/CLI.hpp Random123/philox.h fftw3.h hwy/highway.h pcap.h toml++/toml.h)
+  unset(found)
+  find_file(found ${header} NO_CACHE)
+  if(NOT found)
+    message(FATAL_ERROR "raretail needs ${header}. In a checkout, ./dev setup installs it and the rest.")
+  endif()
+endforeach()
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(Boost 1.74 CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)

@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 #include <omp.h>
 
+#include <algorithm>
+#include <thread>
+
 #include "host/backend/cpu/backend.hpp"
 #include "host/backend/cpu/simd.hpp"
 #include "host/support/text.hpp"
@@ -34,12 +37,17 @@ ChosenBackend choose_backend(Options const& options) {
     throw InputError("--backend " + name, *obstacle,
                      "Use --backend cpu, or leave the option out to get the best one available.");
   }
-  int const threads = options.threads > 0 ? options.threads : omp_get_max_threads();
+  int threads = options.threads > 0 ? options.threads : omp_get_max_threads();
+  // Ranks that are not bound to cores of their own would each take them all.
+  if (options.cluster && options.threads == 0)
+    threads = std::clamp(
+        static_cast<int>(std::thread::hardware_concurrency()) / options.cluster->local_size(), 1,
+        threads);
   ChosenBackend chosen{
       .name = name, .detail = counted(threads, "thread"), .threads = threads, .backend = nullptr};
 #ifdef RARETAIL_HAS_CUDA
   if (name == "cuda") {
-    chosen.backend = make_cuda_backend();
+    chosen.backend = make_cuda_backend(options.cluster ? options.cluster->local_rank() : 0);
     chosen.detail = "GPU";
   }
 #endif

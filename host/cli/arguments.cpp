@@ -116,32 +116,147 @@ CLI::App& add_estimator(CLI::App& command, Arguments& arguments) {
   add_question(command, arguments);
   add_engine(command, arguments.options);
   add_stopping(command, arguments.options);
-  command.add_option("--csv", arguments.csv, "Also write the results to this file");
   return command;
 }
 
-void add_commands(CLI::App& app, Arguments& arguments) {
+void add_plot(CLI::App& command, Arguments& arguments, std::string const& what) {
+  command.add_option("--plot", arguments.plot, "Draw " + what + " in this .svg, .png or .pdf file");
+}
+
+void add_reports(CLI::App& command, Arguments& arguments) {
+  command.add_option("--csv", arguments.csv, "Also write the results to this file");
+  add_plot(command, arguments, "the results");
+}
+
+void add_model(CLI::App& command, Arguments& arguments) {
+  command.add_option("--model", arguments.model,
+                     "To fit: auto, fgn, farima, poisson-bursts or onoff");
+}
+
+void add_method_and_trace(CLI::App& command, Arguments& arguments) {
+  command.add_option("--method", arguments.options.method,
+                     "auto, plain, twist, mixture, long-period, dpr, exact, ta, eta or eta-fitted");
+  command.add_option("--trace", arguments.trace,
+                     "Fit a model to this measured traffic; - is standard input");
+  add_model(command, arguments);
+  add_reading(command, arguments.reading);
+}
+
+CLI::App& add_trace_input(CLI::App& command, Arguments& arguments) {
+  command.add_option("file,--trace", arguments.trace, "Measured traffic; - is standard input")
+      ->required();
+  add_reading(command, arguments.reading);
+  return command;
+}
+
+void add_traffic_output(CLI::App& command, Arguments& arguments) {
+  command
+      .add_option("-o,--output", arguments.output.path,
+                  "A .txt, .csv, .npy, .pcap, .ns2 or .ns3 file; - is standard output")
+      ->required()
+      ->type_name("FILE");
+  add_number<std::int64_t>(command, "--packet-size", arguments.output.packet_size,
+                           "The largest packet, in bytes (1500)");
+}
+
+void add_estimators(CLI::App& app, Arguments& arguments) {
   CLI::App& run = add_estimator(
       add_command(app, arguments, "run", "Estimate overflow, loss or delay",
                   "  raretail run link.toml --rel-error 0.01 --sweep source.1.hurst=0.6,0.7,0.8\n"
                   "  raretail run --trace capture.pcap --capacity 3Mbps --levels 50kB,2MB"),
       arguments);
-  run.add_option("--method", arguments.options.method,
-                 "auto, plain, twist, mixture, long-period, dpr or exact");
-  run.add_option("--trace", arguments.trace,
-                 "Fit a model to this measured traffic; - is standard input");
+  add_method_and_trace(run, arguments);
   add_settings(run, "--sweep", arguments.sweeps, "Run once for each value in a list");
-  add_reading(run, arguments.reading);
+  add_reports(run, arguments);
+  run.add_option("--checkpoint", arguments.options.checkpoint,
+                 "Save to this file as it runs, and go on from it if it exists")
+      ->type_name("FILE");
+
+  CLI::App& size = add_estimator(
+      add_command(
+          app, arguments, "size", "Find the smallest buffer or capacity that meets a target",
+          "  raretail size link.toml --target 1e-9 --find buffer\n"
+          "  raretail size --trace capture.pcap --buffer 2MB --target 1e-9 --find capacity"),
+      arguments);
+  add_method_and_trace(size, arguments);
+  add_number<double>(size, "--target", arguments.target.probability,
+                     "The probability or loss allowed (1e-9)");
+  size.add_option("--find", arguments.target.find, "buffer or capacity");
+add_plot(size, arguments, "the search");
+  size.get_option("--rel-error")->description("Of the probability at the size found (0.02)");
+  size.get_option("--time-limit")->description("For the whole search (600 if no rule is given)");
 
   CLI::App& compare =
       add_estimator(add_command(app, arguments, "compare", "Run methods side by side",
                                 "  raretail compare link.toml --methods plain,twist,mixture"),
                     arguments);
-  compare.add_option("--methods", arguments.methods, "Default: all that apply")
+  compare
+      .add_option("--methods", arguments.methods, "Default: all that apply, approximations aside")
       ->delimiter(',')
       ->allow_extra_args(false)
       ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+  add_reports(compare, arguments);
 
+  CLI::App& merge =
+      add_command(app, arguments, "merge", "Pool runs of one scenario made with different seeds",
+                  "  raretail merge seed-*.json");
+  merge.add_option("results", arguments.results, "Files from run --json")
+      ->required()
+      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+  add_reports(merge, arguments);
+}
+
+void add_trace_tools(CLI::App& app, Arguments& arguments) {
+  add_plot(add_trace_input(add_command(app, arguments, "analyze",
+                                       "Give a trace's rates, Hurst estimates and warnings",
+                                       "  raretail analyze capture.pcap --slot 10ms\n  raretail "
+                                       "analyze export.csv --column 'Bytes in'"),
+                           arguments),
+           arguments, "each estimator's diagram");
+
+  CLI::App& fit = add_trace_input(
+      add_command(app, arguments, "fit", "Write the model that fits a trace as a scenario",
+                  "  raretail fit capture.pcap --capacity 3Mbps -o link.toml"),
+      arguments);
+  fit.add_option("-o,--output", arguments.output.path, "The scenario to write")->type_name("FILE");
+  add_model(fit, arguments);
+  add_question(fit, arguments);
+add_plot(fit, arguments, "each model beside the replay");
+
+  CLI::App& generate = add_command(app, arguments, "generate", "Write a scenario's traffic",
+                                   "  raretail generate link.toml --slots 100000 -o traffic.pcap");
+  generate.add_option("scenario", arguments.input, "A TOML scenario; only its sources are needed")
+      ->required();
+  add_number<std::int64_t>(generate, "--slots", arguments.generation.slots, "How many to write");
+  add_traffic_output(generate, arguments);
+  generate.add_flag("--departures", arguments.generation.departures,
+                    "Write what leaves the links, not what reaches them");
+  add_number<std::int64_t>(generate, "--copies", arguments.generation.copies,
+                           "Add up this many independent copies");
+  add_shorthand(generate, arguments, "--slot", "slot",
+                "The length of a slot; work is then in bytes");
+  add_settings(generate, "--set", arguments.settings,
+               "Change a scenario key; the value none removes it");
+  add_engine(generate, arguments.options);
+  add_plot(generate, arguments, "each generator's histogram");
+
+  CLI::App& shape = add_trace_input(
+      add_command(app, arguments, "shape", "Spread each block of a trace again by a cascade",
+                  "  raretail shape traffic.txt --depth 4 --multiplier beta:2 -o shaped.txt"),
+      arguments);
+  add_traffic_output(shape, arguments);
+add_plot(shape, arguments, "the traffic before and after");
+  add_number<int>(shape, "--depth", arguments.shaping.depth, "A block has 2^N slots (4)");
+  shape.add_option("--multiplier", arguments.shaping.multiplier,
+                   "uniform, beta:SHAPE or a fixed share; 0.5 smooths");
+  shape.add_option("--capacity", arguments.shaping.capacity,
+                   "Of the queue to compare (a load of 0.8)");
+  add_number<std::uint64_t>(shape, "--seed", arguments.shaping.seed, "Default: 1");
+}
+
+void add_commands(CLI::App& app, Arguments& arguments) {
+  add_estimators(app, arguments);
+  add_trace_tools(app, arguments);
   CLI::App& selftest = add_command(app, arguments, "selftest",
                                    "Check every backend of this machine", "  raretail selftest");
   add_number<int>(selftest, "--threads", arguments.options.threads, "Default: every core");
@@ -155,6 +270,9 @@ std::optional<Arguments> parse_arguments(int count, char const* const* words) {
   app.set_version_flag("--version", "raretail " + version());
   app.option_defaults()->take_last();
   app.require_subcommand(0, 1);
+  app.footer(
+      "Examples:\n  raretail run --trace capture.pcap --capacity 3Mbps --levels 50kB,2MB\n  "
+      "raretail size link.toml --target 1e-9 --find buffer\n  raretail run --help");
   add_commands(app, arguments);
   try {
     app.parse(count, words);

@@ -18,8 +18,15 @@ struct Arguments {
   std::vector<Setting> settings;
   std::vector<Setting> sweeps;
   std::vector<std::string> methods;
+  std::vector<std::string> results;
+  std::string model = "auto";
+  Target target;
+  Generation generation;
+  Shaping shaping;
+  TraceFile output;
   bool json = false;
   std::string csv;
+  std::string plot;
 };
 
 /// Empty if it asked for help or the version, which have then been printed.

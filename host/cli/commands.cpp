@@ -5,34 +5,52 @@
 #include <set>
 
 #include "host/cli/arguments.hpp"
+#include "host/cli/terminal.hpp"
 
 namespace raretail::cli {
 namespace {
+
+/// One rank speaks for a cluster.
+bool speaks(Arguments const& arguments) {
+  return !arguments.options.cluster || arguments.options.cluster->rank() == 0;
+}
 
 void warn(std::vector<std::string> const& warnings) {
   for (std::string const& warning : warnings) std::cerr << "warning: " << warning << '\n';
 }
 
 template <class Report>
-void print(Arguments const& arguments, Report const& report) {
-  write_file("-", arguments.json ? to_json(report) : to_table(report));
+void print(Arguments const& arguments, Report const& report,
+           std::vector<std::string> const& warnings = {}) {
+  clear_progress();
+  if (!speaks(arguments)) return;
+  std::string const text = arguments.json ? to_json(report) : to_table(report);
+  if (arguments.output.path == "-") {
+    std::cerr << text;
+  } else {
+    write_file("-", text);
+  }
+  warn(warnings);
 }
 
 void report(Arguments const& arguments, std::vector<Result> const& runs, bool as_list) {
-  if (as_list) {
-    print(arguments, runs);
-  } else {
-    print(arguments, runs.front());
-  }
   std::set<std::string> given;
+  std::vector<std::string> warnings;
   for (Result const& run : runs) {
     std::string point = arguments.command == "compare" ? run.method + ": " : "";
     for (Setting const& setting : run.settings) point += setting.key + "=" + setting.value + ": ";
     for (std::string const& warning : run.warnings) {
-      if (given.insert(warning).second || warning.starts_with("level")) warn({point + warning});
+      if (given.insert(warning).second || warning.starts_with("level"))
+        warnings.push_back(point + warning);
     }
   }
-  if (!arguments.csv.empty()) write_file(arguments.csv, to_csv(runs));
+  if (as_list) {
+    print(arguments, runs, warnings);
+  } else {
+    print(arguments, runs.front(), warnings);
+  }
+  if (!arguments.csv.empty() && speaks(arguments)) write_file(arguments.csv, to_csv(runs));
+  if (!arguments.plot.empty() && speaks(arguments)) write_plot(arguments.plot, figure_of(runs));
 }
 
 void require_one_input(Arguments const& arguments) {
@@ -46,36 +64,57 @@ void require_one_input(Arguments const& arguments) {
 Scenario scenario_of(Arguments const& arguments) {
   require_one_input(arguments);
   TraceOptions const& r = arguments.reading;
-  if (!(r.column + r.time_column + r.kind + r.unit + r.time_unit + r.decimal + r.date_order +
-        r.slot)
-           .empty()) {
-    throw InputError(arguments.command, "--slot, --column and the like apply only to a trace",
+  if (arguments.model != "auto" || !(r.column + r.time_column + r.kind + r.unit + r.time_unit +
+                                     r.decimal + r.date_order + r.slot)
+                                        .empty()) {
+    throw InputError(arguments.command,
+                     "--slot, --column, --model and the like apply only to a trace",
                      "Add --trace FILE, or change the scenario with --set, as in --set slot=10ms.");
   }
   return Scenario::load(arguments.input).with_all(arguments.settings);
 }
 
-void require_key(Arguments const& arguments, std::string const& key, std::string const& example) {
+bool has_key(Arguments const& arguments, std::string const& key) {
   auto const sets = [&](Setting const& setting) { return setting.key.ends_with(key); };
-  if (std::ranges::any_of(arguments.settings, sets) || std::ranges::any_of(arguments.sweeps, sets))
-    return;
+  return std::ranges::any_of(arguments.settings, sets) ||
+         std::ranges::any_of(arguments.sweeps, sets);
+}
+
+void require_key(Arguments const& arguments, std::string const& key, std::string const& example) {
+  if (has_key(arguments, key)) return;
   throw InputError(arguments.command + " --trace", "--" + key + " is missing",
                    "Add it, as in --" + key + " " + example + ".");
+}
+
+Trace trace_of(Arguments const& arguments) {
+  require_one_input(arguments);
+  if (arguments.options.cluster && arguments.trace == "-")
+    throw InputError("--trace", "only one rank can read standard input",
+                     "Give a file that every rank can read.");
+  return read_trace(arguments.trace, arguments.reading);
+}
+
+Scenario question_of(Arguments const& arguments) {
+  return Scenario().with_all(arguments.settings);
 }
 
 int run_command(Arguments const& arguments) {
   std::vector<Result> runs;
   if (arguments.trace.empty()) {
-    runs = run_sweep(scenario_of(arguments), arguments.sweeps, arguments.options);
+    Scenario const scenario = scenario_of(arguments);
+    runs = run_sweep(scenario, arguments.sweeps, attended(arguments.options));
   } else {
-    require_one_input(arguments);
     require_key(arguments, "capacity", "3Mbps");
     require_key(arguments, "levels", "50kB,2MB");
-    Scenario const question = Scenario().with_all(arguments.settings);
-    Trace const trace = read_trace(arguments.trace, arguments.reading);
-    for (auto const& point : question.sweep(arguments.sweeps)) {
-      runs.push_back(run(trace, question.with_all(point), arguments.options));
+    Trace const trace = trace_of(arguments);
+    auto const points = question_of(arguments).sweep(arguments.sweeps);
+    for (auto const& point : points) {
+      Options options = attended(arguments.options);
+      if (points.size() > 1 && !options.checkpoint.empty())
+        options.checkpoint += "." + std::to_string(runs.size() + 1);
+      runs.push_back(run(trace, question_of(arguments).with_all(point), options, arguments.model));
       runs.back().settings = point;
+      if (runs.back().stopped_by == "interrupt") break;
     }
   }
   report(arguments, runs, !runs.front().settings.empty());
@@ -83,7 +122,68 @@ int run_command(Arguments const& arguments) {
 }
 
 int compare_command(Arguments const& arguments) {
-  report(arguments, compare(scenario_of(arguments), arguments.methods, arguments.options), true);
+  Scenario const scenario = scenario_of(arguments);
+  report(arguments, compare(scenario, arguments.methods, attended(arguments.options)), true);
+  return 0;
+}
+
+int size_command(Arguments const& arguments) {
+  Sizing sizing;
+  if (arguments.trace.empty()) {
+    sizing = size(scenario_of(arguments), arguments.target, arguments.options);
+  } else {
+    if (arguments.target.find == "buffer") require_key(arguments, "capacity", "3Mbps");
+    if (arguments.target.find == "capacity" && !has_key(arguments, "levels"))
+      require_key(arguments, "buffer", "2MB");
+    sizing = size(trace_of(arguments), question_of(arguments), arguments.target, arguments.options,
+                  arguments.model);
+  }
+  print(arguments, sizing, sizing.warnings);
+if (!arguments.plot.empty() && speaks(arguments)) write_plot(arguments.plot, figure_of(sizing));
+  return 0;
+}
+
+int merge_command(Arguments const& arguments) {
+  std::vector<Result> runs(arguments.results.size());
+  std::ranges::transform(arguments.results, runs.begin(), load_result);
+  report(arguments, {merge(runs)}, false);
+  return 0;
+}
+
+int analyze_command(Arguments const& arguments) {
+  Analysis const analysis = analyze(trace_of(arguments));
+  print(arguments, analysis, analysis.warnings);
+  if (!arguments.plot.empty()) write_plot(arguments.plot, figure_of(analysis));
+  return 0;
+}
+
+int fit_command(Arguments const& arguments) {
+  Fit const fitted = fit(trace_of(arguments), question_of(arguments), arguments.model);
+  if (!arguments.output.path.empty()) write_file(arguments.output.path, fitted.scenario.to_toml());
+  print(arguments, fitted, fitted.warnings);
+if (!arguments.plot.empty()) write_plot(arguments.plot, figure_of(fitted));
+  if (arguments.output.path.empty() && !arguments.json)
+    write_file("-", "\n" + fitted.scenario.to_toml());
+  return 0;
+}
+
+int generate_command(Arguments const& arguments) {
+  Scenario const scenario = scenario_of(arguments);
+  Written const written =
+      generate(scenario, arguments.generation, arguments.output, attended(arguments.options));
+  print(arguments, written, written.warnings);
+  if (!arguments.plot.empty())
+    write_plot(arguments.plot, generator_figure(scenario, arguments.options));
+  return 0;
+}
+
+int shape_command(Arguments const& arguments) {
+  Trace const trace = trace_of(arguments);
+Shaped shaped = shape(trace, arguments.shaping);
+  for (std::string const& warning : write_trace(shaped.trace, arguments.output).warnings)
+    shaped.trace.warnings.push_back(warning);
+  print(arguments, shaped, shaped.trace.warnings);
+if (!arguments.plot.empty()) write_plot(arguments.plot, figure_of(trace, shaped));
   return 0;
 }
 
@@ -97,8 +197,12 @@ int selftest_command(Arguments const& arguments) {
 
 int execute(Arguments const& arguments) {
   std::map<std::string, int (*)(Arguments const&)> const commands = {
-      {"run", run_command}, {"compare", compare_command}, {"selftest", selftest_command}};
-  if (!arguments.csv.empty()) require_writable(arguments.csv);
+      {"run", run_command},           {"compare", compare_command}, {"size", size_command},
+      {"merge", merge_command},       {"analyze", analyze_command}, {"fit", fit_command},
+      {"generate", generate_command}, {"shape", shape_command},     {"selftest", selftest_command}};
+  if (!arguments.csv.empty() && speaks(arguments)) require_writable(arguments.csv);
+  if (!arguments.plot.empty() && speaks(arguments)) require_plottable(arguments.plot);
+  if (!arguments.output.path.empty()) require_writable(arguments.output.path);
   return commands.at(arguments.command)(arguments);
 }
 

@@ -9,6 +9,7 @@
 namespace raretail {
 
 double rounding_of(Model const& model) {
+  if (model.is_network() && model.measure.quantity == Quantity::delay) return rounding_share;
   auto const& service = model.link().service;
   return rounding_share * (service ? std::min(service->mean, 1.0) : model.link().capacity);
 }

@@ -34,6 +34,18 @@ void add_gains(Result const& baseline, Result& run) {
   own.acceleration = *own.variance_ratio * seconds_each(baseline) / seconds_each(run);
 }
 
+/// Both ran to the same stopping rule.
+void add_error(Result const& conventional, Result& run) {
+  LevelResult const& truth = conventional.results.front();
+  LevelResult& own = run.results.front();
+  if (!truth.reliable || truth.estimate <= 0) return;
+  own.details.insert(own.details.end(),
+                     {{.name = "conventional", .value = truth.estimate},
+                      {.name = "conventional_method", .value = conventional.method},
+                      {.name = "error_factor", .value = own.estimate / truth.estimate},
+                      {.name = "speed_up", .value = conventional.seconds / run.seconds}});
+}
+
 void append(Result const& part, Result& whole) {
   if (whole.results.empty()) {
     whole = part;
@@ -56,7 +68,9 @@ std::vector<Result> compare(Scenario const& scenario, std::vector<std::string> c
   Model model = read_model(resolved(scenario));
   std::vector<std::string> names = methods;
   if (names.empty()) {
-    for (Method const* method : methods_for(model)) names.emplace_back(method->name);
+    for (Method const* method : methods_for(model)) {
+      if (!method->approximates) names.emplace_back(method->name);
+    }
   }
   for (std::string const& name : names) {
     if (name != "auto") method_named(name, model);
@@ -65,6 +79,7 @@ std::vector<Result> compare(Scenario const& scenario, std::vector<std::string> c
   auto const run_by = [&](std::string const& name, double limit) {
     Options own = options;
     own.method = name;
+    own.checkpoint.clear();
     own.time_limit = limit / static_cast<double>(levels.size());
     return estimate(model, own);
   };
@@ -75,11 +90,19 @@ std::vector<Result> compare(Scenario const& scenario, std::vector<std::string> c
     model.measure.levels = {level};
     bool const listed = std::ranges::count(names, "plain") > 0;
     Result const baseline = run_by("plain", listed ? limit : std::min(limit, baseline_time_limit));
+    std::optional<Result> conventional;
     for (std::size_t i = 0; i < names.size(); ++i) {
       Result part = names[i] == "plain" ? baseline : run_by(names[i], limit);
-      add_gains(baseline, part);
+      if (part.approximation && !conventional)
+        conventional = baseline.results.front().reliable ? baseline : run_by("auto", limit);
+      if (part.approximation) {
+        add_error(conventional.value_or(baseline), part);
+      } else {
+        add_gains(baseline, part);
+      }
       append(part, runs[i]);
     }
+    if (interrupted(options)) break;
   }
   return runs;
 }

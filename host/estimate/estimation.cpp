@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "host/estimate/ranks.hpp"
 #include "host/estimate/verdict.hpp"
 
 namespace raretail {
@@ -20,7 +21,10 @@ constexpr Index most_tallies_a_slice = Index{1} << 16;
 }  // namespace
 
 Estimation::Estimation(Plan plan, Goal const& goal, Index width)
-    : plan_(std::move(plan)), goal_(goal), width_(width), progress_(plan_.parts.size()) {}
+    : plan_(std::move(plan)),
+      goal_(goal),
+      width_(width * (goal.cluster ? goal.cluster->size() : 1)),
+      progress_(plan_.parts.size()) {}
 
 std::vector<Tally> Estimation::tallies_of(LevelPlan const& level) const {
   std::vector<Tally> tallies;
@@ -93,50 +97,85 @@ double Estimation::work_left() const {
   return work;
 }
 
-void Estimation::run_slice(std::size_t part, Index target) {
+void Estimation::run_slice(std::size_t part) {
   Part const& experiment = plan_.parts[part];
   Progress& progress = progress_[part];
-  double const each = progress.done > 0 ? progress.seconds / static_cast<double>(progress.done) : experiment.work * 1e-9;
+  double const each = progress.done > 0 ? progress.seconds / static_cast<double>(progress.done)
+                                        : experiment.work * 1e-9;
   double const seconds = std::clamp(goal_.clock.left(), 0.0, slice_seconds);
   double const fitting = std::min(seconds / each / static_cast<double>(experiment.chunk), 1e9);
   Index const most = most_tallies_a_slice / std::max<Index>(std::ssize(progress.outputs), 16);
-  Index const chunks = round_up(std::min(static_cast<Index>(fitting), most) + 1, width_);
+  auto const chunks = static_cast<Index>(goal_.clock.agreed(
+      static_cast<double>(round_up(std::min(static_cast<Index>(fitting), most) + 1, width_))));
   Batch const batch{.first = goal_.first(experiment.experiment) + progress.done,
-                    .count = std::min(chunks * experiment.chunk, target - progress.done),
+                    .count = std::min(chunks * experiment.chunk, progress.target - progress.done),
                     .chunk = experiment.chunk};
   Stopwatch const watch;
-  merge_chunks(experiment.sampler->run(batch), batch.chunks(), progress.outputs);
+  merge_chunks(goal_.cluster ? run_on_ranks(*experiment.sampler, batch, *goal_.cluster)
+                             : experiment.sampler->run(batch),
+               batch.chunks(), progress.outputs);
   progress.done += batch.count;
   progress.seconds += watch.seconds();
 }
 
-std::vector<Index> Estimation::next_targets() const {
+double Estimation::seconds_left() const {
   auto const wanted = demands();
-  std::vector<Index> targets;
+  double seconds = 0;
+  for (std::size_t i = 0; i < wanted.size(); ++i) {
+    auto const done = static_cast<double>(progress_[i].done);
+    double const more =
+        std::min(std::max(wanted[i], static_cast<double>(progress_[i].target)),
+                 goal_.replications ? static_cast<double>(*goal_.replications) : infinity) -
+        done;
+    if (more > 0)
+      seconds += more * (done > 0 ? progress_[i].seconds / done : plan_.parts[i].work * 1e-9);
+  }
+  return seconds;
+}
+
+void Estimation::set_targets() {
+  auto const wanted = demands();
   for (std::size_t i = 0; i < wanted.size(); ++i) {
     auto const done = static_cast<double>(progress_[i].done);
     // An early variance is rough, so a round grows the sample by a bounded factor.
     double const next = done > 0 ? std::min(wanted[i], 4 * done) : wanted[i];
-    targets.push_back(std::min(round_up(static_cast<Index>(std::ceil(next)), plan_.parts[i].chunk), goal_.replications.value_or(INT64_MAX)));
+    progress_[i].target =
+        std::min(round_up(static_cast<Index>(std::ceil(next)), plan_.parts[i].chunk),
+                 goal_.replications.value_or(INT64_MAX));
   }
-  return targets;
 }
 
-bool Estimation::advance() {
-  auto const targets = next_targets();
+bool Estimation::advance(std::function<void()> const& after_slice) {
+  // A resumed run first finishes the round that it was in.
+  if (std::ranges::all_of(progress_, [](Progress const& part) { return part.done >= part.target; }))
+    set_targets();
   bool worked = false;
   // The parts take turns, and each gets one slice, so that a time limit treats the levels alike.
   for (bool more = !out_of_time_; more; worked = worked || more) {
     more = false;
-    for (std::size_t i = 0; i < targets.size(); ++i) {
-      if (progress_[i].done >= targets[i]) continue;
+    for (std::size_t i = 0; i < progress_.size(); ++i) {
+      if (progress_[i].done >= progress_[i].target) continue;
       out_of_time_ = goal_.clock.left() <= 0;
       if (out_of_time_ && progress_[i].done > 0) continue;
-      run_slice(i, targets[i]);
+      run_slice(i);
+      if (after_slice) after_slice();
       more = true;
     }
   }
   return worked;
+}
+
+bool Estimation::resume(std::vector<Progress> progress) {
+  if (progress.size() != progress_.size()) return false;
+  auto const fits = [&](LevelPlan::Term term) {
+    return progress[term.part].done == 0 || term.output < std::ssize(progress[term.part].outputs);
+  };
+  for (LevelPlan const& level : plan_.levels) {
+    if (!std::ranges::all_of(level.terms, fits) || (level.alarm && !fits(*level.alarm)))
+      return false;
+  }
+  progress_ = std::move(progress);
+  return true;
 }
 
 std::vector<LevelResult> Estimation::results() const {
@@ -145,14 +184,14 @@ std::vector<LevelResult> Estimation::results() const {
   for (LevelPlan level : plan_.levels) {
     if (is_alarmed(level))
       level.doubt = "a run split into more trajectories than could be followed";
-    results.push_back(judge(level, tallies_of(level)));
+    results.push_back(judge(level, Pooled(tallies_of(level))));
   }
   return results;
 }
 
 std::string Estimation::stopped_by() const {
   if (plan_.parts.empty()) return "exact";
-  if (out_of_time_) return "time-limit";
+  if (out_of_time_) return goal_.clock.interrupted() ? "interrupt" : "time-limit";
   return work_left() > 0 && goal_.replications ? "replications" : "rel-error";
 }
 

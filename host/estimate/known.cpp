@@ -37,6 +37,7 @@ std::optional<LevelResult> known_answer(Model const& model, double level) {
   Link const& link = model.link();
   double const buffer =
       link.service && quantity == Quantity::delay && link.buffer > 0 ? infinity : link.buffer;
+  if (model.is_network() && quantity == Quantity::delay) return {};
   if (quantity != Quantity::loss && (quantity == Quantity::pmf ? work > buffer : work >= buffer)) {
     return exactly(0, "the queue cannot exceed its buffer");
   }
@@ -44,6 +45,7 @@ std::optional<LevelResult> known_answer(Model const& model, double level) {
     if (quantity == Quantity::loss && level < 1) return exactly(1, "the buffer holds no packet");
     return {};
   }
+  if (model.is_network()) return {};
   if (model.traffic.classes.empty() && model.traffic.peak < infinity)
     return under_constant_traffic(model, level);
   double const rise = model.traffic.peak - link.capacity - rounding_of(model);

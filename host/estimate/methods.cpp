@@ -4,8 +4,11 @@
 
 #include <algorithm>
 
+#include "host/estimate/aggregation/methods.hpp"
+#include "host/estimate/batch/exact.hpp"
 #include "host/estimate/dpr/methods.hpp"
 #include "host/estimate/gaussian/methods.hpp"
+#include "host/estimate/network/methods.hpp"
 #include "host/estimate/packet/methods.hpp"
 #include "host/estimate/slotted/methods.hpp"
 #include "raretail/error.hpp"
@@ -13,7 +16,17 @@
 namespace raretail {
 namespace {
 
+double at_once(Problem const& /*problem*/) {
+  return -1;
+}
+
+double last_resort(Problem const& /*problem*/) {
+  return 1e30;
+}
+
 std::vector<Method> const& all_methods() {
+  static Names const aggregates = {"ton", "toff",   "ron",     "er",
+                                   "gap", "solver", "warm_up", "window"};
   static std::vector<Method> const table = {
       {"plain", {"paths"}, gaussian::covers, gaussian::forecast_plain, gaussian::plan_plain},
       {"twist",
@@ -41,13 +54,24 @@ std::vector<Method> const& all_methods() {
        packet::covers_plain,
        packet::forecast_plain,
        packet::plan_plain},
-      {"exact", {}, packet::covers_exact, [](Problem const&) { return 0.0; }, packet::plan_exact},
+      {"exact", {}, packet::covers_exact, at_once, packet::plan_exact},
       {"twist", {}, packet::covers_twist, packet::forecast_twist, packet::plan_twist},
       {"dpr",
        {"subsets", "step", "thresholds", "factors", "warm_up", "window"},
        dpr::covers,
        dpr::forecast,
        dpr::plan},
+      {"exact", {}, slotted::covers_replay, at_once, slotted::plan_replay},
+      {"exact", {}, batch::covers_exact, at_once, batch::plan_exact},
+      {"plain", {"warm_up", "window"}, network::covers_plain, last_resort, network::plan_plain},
+      {"ta", aggregates, aggregation::covers, nullptr, aggregation::plan_ta, true},
+      {"eta", aggregates, aggregation::covers, nullptr, aggregation::plan_eta, true},
+      {"eta-fitted",
+       {"pilot", "solver", "warm_up", "window"},
+       aggregation::covers,
+       nullptr,
+       aggregation::plan_fitted,
+       true},
   };
   return table;
 }
@@ -82,16 +106,22 @@ Method const& method_named(std::string const& name, Model const& model) {
     if (method->name == name) return *method;
     add_once(suitable, method->name);
   }
-  throw InputError("--method " + name, "it does not apply to this traffic, link and measure",
-                   fmt::format("Use {}.", listed(suitable)));
+  throw InputError(
+      "--method " + name, "it does not apply to this traffic, link and measure",
+      fmt::format("Use {}; docs/methods.md lists what each covers.", listed(suitable)));
+}
+
+std::vector<std::pair<double, Method const*>> ranked_methods(Problem const& problem) {
+  std::vector<std::pair<double, Method const*>> candidates;
+  for (Method const* method : methods_for(problem.model)) {
+    if (!method->approximates) candidates.emplace_back(method->forecast(problem), method);
+  }
+  std::ranges::sort(candidates);  // ties go by the order of the table
+  return candidates;
 }
 
 std::pair<Method const*, Estimation> cheapest_method(Problem const& problem) {
-  std::vector<std::pair<double, Method const*>> candidates;
-  for (Method const* method : methods_for(problem.model)) {
-    candidates.emplace_back(method->forecast(problem), method);
-  }
-  std::ranges::stable_sort(candidates, {}, &std::pair<double, Method const*>::first);
+  auto const candidates = ranked_methods(problem);
   auto const tried = [&](Method const* method) {
     Estimation estimation(method->plan(problem), problem.goal, problem.backend.width());
     estimation.advance();

@@ -19,6 +19,7 @@ struct Method {
   /// Counted work that it cannot beat on this problem. Infinity keeps `auto` from taking it.
   double (*forecast)(Problem const&);
   Plan (*plan)(Problem const&);
+  bool approximates = false;
 };
 
 /// The rows that cover a model. Throws if there is none, or if [method] has an unknown key.
@@ -26,6 +27,9 @@ std::vector<Method const*> methods_for(Model const& model);
 
 /// Throws, with the reason, if the named method does not cover the model.
 Method const& method_named(std::string const& name, Model const& model);
+
+/// The methods that approximate nothing, each with its forecast, from the least.
+std::vector<std::pair<double, Method const*>> ranked_methods(Problem const& problem);
 
 /// Tries the promising methods for a round each, and keeps the one with the least work left.
 std::pair<Method const*, Estimation> cheapest_method(Problem const& problem);

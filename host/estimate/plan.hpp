@@ -1,7 +1,6 @@
 // What a method hands to the driver: experiments to run, and how their tallies make each answer.
 #pragma once
 
-#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <memory>
@@ -9,26 +8,13 @@
 #include <string>
 #include <vector>
 
+#include "host/estimate/clock.hpp"
 #include "host/model/model.hpp"
 #include "kernels/sampler.hpp"
 #include "raretail/result.hpp"
 #include "raretail/subsets.hpp"
 
 namespace raretail {
-
-class Stopwatch {
- public:
-  explicit Stopwatch(double limit = infinity) : limit_(limit) {}
-
-  [[nodiscard]] double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-  [[nodiscard]] double left() const { return limit_ - seconds(); }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-  double limit_;
-};
 
 /// When to stop, and with which random numbers.
 struct Goal {
@@ -37,6 +23,7 @@ struct Goal {
   std::optional<Index> replications;
   Stopwatch clock;
   bool has_time_limit = false;  // of the caller's own
+  std::shared_ptr<Cluster> cluster;
 
   /// The relative error that the run should end with, for choosing horizons and grids.
   [[nodiscard]] double precision() const {
@@ -57,6 +44,11 @@ struct Problem {
   bool single_precision;
   Goal goal;
   SubsetFunction subsets;
+
+  /// The same goal for another model.
+  [[nodiscard]] Problem about(Model const& other, std::vector<double> its_levels) const {
+    return {other, std::move(its_levels), backend, threads, single_precision, goal, subsets};
+  }
 };
 
 /// One experiment. Work is counted, not timed, in units of about a nanosecond of one core.
@@ -110,7 +102,8 @@ struct Plan {
   std::vector<Part> parts;
   std::vector<LevelPlan> levels;
   std::vector<Detail> details;
-  bool on_cpu = false;  // whatever the backend
+  bool on_cpu = false;                      // whatever the backend
+  std::shared_ptr<Model const> substitute;  // that the parts of an approximation refer to
 
   /// Returns the part's first output as a term.
   LevelPlan::Term add(Part part) {

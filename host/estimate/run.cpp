@@ -5,9 +5,11 @@
 #include <algorithm>
 
 #include "host/backend/backends.hpp"
+#include "host/estimate/checkpoint.hpp"
 #include "host/estimate/estimate.hpp"
 #include "host/estimate/known.hpp"
 #include "host/estimate/methods.hpp"
+#include "host/estimate/power_law.hpp"
 #include "host/model/document.hpp"
 #include "raretail/error.hpp"
 
@@ -30,22 +32,58 @@ void check(Options const& options) {
   require_choice("--precision", options.precision, {"double", "single"});
 }
 
+double time_limit_of(Options const& options) {
+  return options.time_limit.value_or(
+      options.rel_error || options.replications ? infinity : Options::default_time_limit);
+}
+
 Goal goal_of(Options const& options) {
-  bool const ruled = options.rel_error || options.replications;
-  Goal goal{.seed = options.seed,
-            .rel_error = options.rel_error,
-            .replications = options.replications,
-            .clock = Stopwatch(
-                options.time_limit.value_or(ruled ? infinity : Options::default_time_limit))};
-  goal.has_time_limit = options.time_limit.has_value();
-  if (!ruled) goal.rel_error = Options::default_rel_error;
-  return goal;
+  return {.seed = options.seed,
+          .rel_error = options.rel_error || options.replications ? options.rel_error
+                                                                 : Options::default_rel_error,
+          .replications = options.replications,
+          .clock = Stopwatch(time_limit_of(options), options),
+          .has_time_limit = options.time_limit.has_value(),
+          .cluster = options.cluster};
 }
 
 std::pair<Method const*, Estimation> start(Problem const& problem, std::string const& name) {
   if (name == "auto") return cheapest_method(problem);
   Method const& method = method_named(name, problem.model);
   return {&method, Estimation(method.plan(problem), problem.goal, problem.backend.width())};
+}
+
+Progress progress_of(Estimation const& estimation, Problem const& problem, double time_limit) {
+  auto const results = estimation.results();
+  auto const worst = std::ranges::max_element(results, {}, [](LevelResult const& level) {
+    return level.estimate > 0 ? level.std_error / level.estimate
+                              : static_cast<double>(level.replications);
+  });
+  double const left =
+      std::min(estimation.seconds_left(), time_limit - problem.goal.clock.seconds());
+  return {.level = problem.levels[worst - results.begin()],
+          .estimate = worst->estimate,
+          .std_error = worst->std_error,
+          .replications = worst->replications,
+          .seconds_left = left < infinity ? std::optional(std::max(left, 0.0)) : std::nullopt};
+}
+
+/// Runs the remaining rounds.
+void finish(Estimation& estimation, Problem const& problem, Options const& options,
+            Checkpoint& checkpoint) {
+  // A pilot that was cut short has made a plan that no other run would.
+  bool const repeatable = problem.goal.clock.left() > 0;
+  if (repeatable) checkpoint.restore(estimation);
+  Stopwatch since_report;
+  auto const after_slice = [&] {
+    if (repeatable && checkpoint.is_due()) checkpoint.save(estimation);
+    if (!options.progress || since_report.seconds() < 0.25) return;
+    options.progress(progress_of(estimation, problem, time_limit_of(options)));
+    since_report = Stopwatch();
+  };
+  while (estimation.advance(after_slice)) {
+  }
+  if (repeatable) checkpoint.save(estimation);
 }
 
 void warn_of_unused_settings(Model const& model, Method const& method, Result& result) {
@@ -107,15 +145,21 @@ Result estimate(Model const& model, Options const& options) {
   for (double const level : model.measure.levels) {
     if (!known_answer(model, level)) problem.levels.push_back(level);
   }
+  Checkpoint checkpoint(model, options, chosen.name);
   std::vector<LevelResult> estimated;
   if (!problem.levels.empty()) {
     auto [method, estimation] = start(problem, name);
-    while (estimation.advance()) {
-    }
+    finish(estimation, problem, options, checkpoint);
     estimated = estimation.results();
     result.method = method->name;
     result.stopped_by = estimation.stopped_by();
     result.details = estimation.plan().details;
+    result.approximation = method->approximates;
+    if (result.approximation)
+      result.warnings.emplace_back("this is an approximation: its interval leaves out the error of the "
+                                "model, which raretail compare shows");
+    if (result.stopped_by == "interrupt")
+      result.warnings.emplace_back("interrupted: this is the result so far");
     if (estimation.plan().on_cpu && chosen.name != "cpu") {
       result.backend = "cpu";
       result.hardware = counted(chosen.threads, "thread");
@@ -133,6 +177,7 @@ Result estimate(Model const& model, Options const& options) {
       result.results.back().details.push_back({.name = "above", .value = *floor});
     result.replications = std::max(result.replications, result.results.back().replications);
   }
+  add_power_law(model.measure, result);
   warn_of_levels(problem.goal, result);
   result.seconds = problem.goal.clock.seconds();
   return result;
@@ -150,8 +195,12 @@ std::vector<Result> run_sweep(Scenario const& scenario, std::vector<Setting> con
   }
   std::vector<Result> runs;
   for (auto const& point : points) {
-    runs.push_back(run(scenario.with_all(point), options));
+    Options own = options;
+    if (points.size() > 1 && !own.checkpoint.empty())
+      own.checkpoint += fmt::format(".{}", runs.size() + 1);
+    runs.push_back(run(scenario.with_all(point), own));
     runs.back().settings = point;
+    if (interrupted(options)) break;
   }
   return runs;
 }

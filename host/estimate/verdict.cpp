@@ -39,13 +39,9 @@ void set_interval(LevelPlan const& plan, Pooled const& pooled, LevelResult& resu
   result.ci_high = std::max(result.ci_high, result.estimate);
 }
 
-std::string doubt_about(LevelPlan const& plan, Pooled const& pooled, LevelResult const& result) {
-  if (!plan.doubt.empty()) return plan.doubt;
-  if (!pooled.has_enough_hits() || result.estimate <= 0) {
-    return fmt::format("{} in {}",
-                       result.hits == 0 ? "no hit" : "only " + counted(result.hits, "hit"),
-                       counted(result.replications, "replication"));
-  }
+/// What more replications of the same kind cannot put right.
+std::string lasting_doubt(LevelPlan const& plan, LevelResult const& result) {
+  if (!plan.doubt.empty() || result.estimate <= 0) return plan.doubt;
   if (plan.witness && std::fabs(result.estimate - plan.witness->first) >
                           2.5 * std::hypot(result.std_error, plan.witness->second)) {
     return fmt::format(
@@ -55,6 +51,17 @@ std::string doubt_about(LevelPlan const& plan, Pooled const& pooled, LevelResult
   if (result.estimate < plan.trusted_down_to) {
     return "with several heavy-tailed sources, splitting can come out far too low this deep";
   }
+  return {};
+}
+
+std::string doubt_about(LevelPlan const& plan, Pooled const& pooled, LevelResult const& result) {
+  if (!plan.doubt.empty()) return plan.doubt;
+  if (!pooled.has_enough_hits() || result.estimate <= 0) {
+    return fmt::format("{} in {}",
+                       result.hits == 0 ? "no hit" : "only " + counted(result.hits, "hit"),
+                       counted(result.replications, "replication"));
+  }
+  if (!result.doubt.empty()) return result.doubt;
   if (pooled.is_skewed()) {
     return "a few replications dominate the sample, so the estimate is probably too low";
   }
@@ -101,7 +108,7 @@ bool Pooled::is_skewed() const {
   return skew > most_skew;
 }
 
-LevelResult judge(LevelPlan const& plan, std::vector<Tally> const& terms) {
+LevelResult judge(LevelPlan const& plan, Pooled pooled) {
   LevelResult result{
       .lower_bound = plan.lower_bound, .asymptote = plan.asymptote, .details = plan.details};
   if (plan.exact) {
@@ -109,7 +116,6 @@ LevelResult judge(LevelPlan const& plan, std::vector<Tally> const& terms) {
     result.reliable = true;
     return result;
   }
-  Pooled pooled(terms);
   if (plan.kind == ScoreKind::indicator) pooled.skew = 0;  // its interval needs no variance
   double const unit = pooled.unit * plan.scale;
   result.replications = static_cast<std::int64_t>(pooled.count);
@@ -118,6 +124,9 @@ LevelResult judge(LevelPlan const& plan, std::vector<Tally> const& terms) {
   result.std_error =
       std::hypot(std::sqrt(pooled.variance) * unit, plan.systematic * result.estimate);
   set_interval(plan, pooled, result);
+  result.variance_of_variance = pooled.skew;
+  result.systematic_error = plan.systematic;
+  result.doubt = lasting_doubt(plan, result);
   result.note = doubt_about(plan, pooled, result);
   result.reliable = result.note.empty();
   if (!result.reliable) {
@@ -151,8 +160,7 @@ Pooled precise_pilot(Sampler& sampler, Goal const& goal, Index least, Index chun
     bool const precise = pooled.rel_error() <= goal.precision() / 4;
     bool const hopeless = done > 1024 * least && (pooled.is_skewed() || pooled.mean <= 0);
     // Half of the time is left for the estimate itself.
-    if ((precise && !pooled.is_skewed()) || hopeless || goal.clock.left() < goal.clock.seconds())
-      return pooled;
+    if ((precise && !pooled.is_skewed()) || hopeless || goal.clock.half_gone()) return pooled;
   }
 }
 

@@ -30,7 +30,7 @@ struct Pooled {
 /// An estimate with a larger standard error than this is never called reliable.
 inline constexpr double loosest_reliable_error = 0.2;
 
-LevelResult judge(LevelPlan const& plan, std::vector<Tally> const& terms);
+LevelResult judge(LevelPlan const& plan, Pooled pooled);
 
 /// Adds what a Sampler returned to each output's tally, in the order of the chunks.
 void merge_chunks(std::vector<Tally> const& tallies, Index chunks, std::vector<Tally>& outputs);

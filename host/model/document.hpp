@@ -16,6 +16,9 @@ struct Scenario::Document {
   std::filesystem::path folder;  // that its file names are relative to
 };
 
+/// The same text for scenarios that differ only in the order of their keys.
+std::string canonical(Scenario const& scenario);
+
 /// The scenario without its sweeps, and standing alone: files are inlined or named in full.
 Scenario resolved(Scenario const& scenario);
 

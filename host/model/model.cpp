@@ -19,10 +19,10 @@ Names const& quantities() {
   return names;
 }
 
-std::optional<double> read_slot(Value const& root) {
+std::optional<double> read_slot(Value const& root, Names const& required) {
   Fields const top(root, "", std::nullopt);
   top.allow({"format", "slot", "link", "source", "measure", "method", "sweep"});
-  for (std::string_view const key : {"link", "source", "measure"}) {
+  for (std::string_view const key : required) {
     if (top.has(key)) continue;
     top.fail(key, fmt::format("there is no [{}] table", key),
              "A scenario needs [link], [[source]] and [measure]; examples/ has several to copy.");
@@ -31,20 +31,70 @@ std::optional<double> read_slot(Value const& root) {
   return parse_seconds(top.text("slot"), top.place("slot") + ": slot");
 }
 
-Link read_link(Fields const& fields) {
-  fields.allow({"capacity", "service", "buffer", "scheduler"});
-  if (fields.choice("scheduler", {"fifo", "priority", "wrr"}, "fifo") != "fifo") {
-    fields.fail("scheduler", "only FIFO links can be simulated", R"(Use scheduler = "fifo".)");
+std::vector<Link> read_links(std::vector<Fields> const& tables) {
+  std::vector<Link> links;
+  for (Fields const& table : tables) {
+    links.push_back(read_link(table));
+    if (links.back().service.has_value() == links.front().service.has_value()) continue;
+    table.fail({}, "slotted and packet links cannot share a path", "Give every link a service.");
   }
-  if (fields.has("service")) {
-    if (fields.has("capacity"))
-      fields.fail("capacity", "a link has a capacity or a service, not both", "Remove one.");
-    auto const buffer = fields.whole_if("buffer", 0, longest_horizon);
-    return {.service = read_law(fields.table("service")),
-            .buffer = buffer ? static_cast<double>(*buffer) : infinity};
+  return links;
+}
+
+void read_sampling(Fields const& fields, Model& model) {
+  Measure& measure = model.measure;
+  Names const names = {"every-slot", "random", "stratified", "systematic", "passive", "burst-end"};
+  measure.sampling = static_cast<Sampling>(
+      std::ranges::find(names, fields.choice("sampling", names, names[0])) - names.begin());
+  bool const probes =
+      measure.sampling > Sampling::every_slot && measure.sampling < Sampling::passive;
+  if (fields.has("probe_rate") && !probes) {
+    fields.fail("probe_rate", "probe_rate applies only to probes",
+                R"(Add sampling = "random", "stratified" or "systematic".)");
   }
-  return {.capacity = fields.number("capacity", Range::above(0), Dimension::rate),
-          .buffer = fields.number_if("buffer", Range::from(0), Dimension::work).value_or(infinity)};
+  if (probes)
+    measure.probe_rate =
+        fields.number_if("probe_rate", {.low = 1e-6, .high = 1}, Dimension::frequency)
+            .value_or(0.01);
+  if (measure.sampling == Sampling::every_slot) return;
+  bool const of_delay = measure.sampling != Sampling::burst_end;
+  if (model.link().service || measure.horizon || measure.quantity == Quantity::loss ||
+      of_delay != (measure.quantity == Quantity::delay)) {
+    fields.fail("sampling",
+                fmt::format("this sampling is for the steady-state {} of slotted links",
+                            of_delay ? "delay" : "overflow or pmf"),
+                "Remove sampling.");
+  }
+}
+
+void read_flow(Fields const& fields, Index sources, Model& model) {
+  auto const& flows = model.traffic.flows;
+  bool const delay = model.measure.quantity == Quantity::delay;
+  auto const number = fields.whole_if("source", 1, sources);
+  if (number && !delay &&
+      (model.link().scheduler == Scheduler::fifo || model.measure.quantity == Quantity::loss)) {
+    fields.fail("source", "source picks a class for delay, or its queue at a priority or wrr link",
+                "Remove it.");
+  }
+  auto const flow = number ? std::ranges::find(flows, *number, &Flow::number) : flows.begin();
+  std::size_t const last = model.links.size() - 1;
+  bool const reached =
+      std::ranges::any_of(flows, [&](Flow const& each) { return each.crosses(last); });
+  if (!reached || flow == flows.end() || (number && !delay && !flow->crosses(last))) {
+    fields.fail(number ? "source" : "link",
+                fmt::format("{} link {}",
+                            number ? "this source does not reach" : "no source crosses", last + 1),
+                "Measure another, or change the source's links.");
+  }
+  if (!number && !delay) return;
+  auto const alike = [&](Flow const& other) {
+    return other.priority == flow->priority && other.links == flow->links;
+  };
+  if (!number && !std::ranges::all_of(flows, alike)) {
+    fields.fail("source", "the sources differ in priority or route, and so in delay",
+                "Say whose delay is meant, as in source = 2.");
+  }
+  model.measure.flow = flow - flows.begin();
 }
 
 void read_levels(Fields const& fields, Model& model) {
@@ -67,8 +117,8 @@ void read_levels(Fields const& fields, Model& model) {
   }
 }
 
-void read_measure(Fields const& fields, Index sources, Model& model) {
-  fields.allow({"quantity", "levels", "horizon", "source", "link"});
+void read_measure(Fields const& fields, Model& model) {
+  fields.allow({"quantity", "levels", "horizon", "source", "link", "sampling", "probe_rate"});
   Measure& measure = model.measure;
   auto const name = fields.choice("quantity", quantities(), "overflow");
   measure.quantity =
@@ -77,13 +127,11 @@ void read_measure(Fields const& fields, Index sources, Model& model) {
   if (measure.horizon && measure.quantity == Quantity::loss) {
     fields.fail("horizon", "loss is a long-run ratio and has no horizon", "Remove horizon.");
   }
-  if (fields.whole_if("source", 1, sources) && measure.quantity != Quantity::delay) {
-    fields.fail("source", "source applies only to delay", "Remove it.");
-  }
-  // On a FIFO path, later links cannot affect earlier ones.
+  // Later links cannot affect earlier ones.
   model.links.resize(
       fields.whole_if("link", 1, std::ssize(model.links)).value_or(std::ssize(model.links)));
   read_levels(fields, model);
+  read_sampling(fields, model);
 }
 
 void check_load(Fields const& fields, std::size_t index, Model& model) {
@@ -99,7 +147,7 @@ void check_load(Fields const& fields, std::size_t index, Model& model) {
                     load),
         fmt::format(
             "Make the link faster than the mean traffic of {:.6g}, or give a buffer or a horizon.",
-            model.traffic.mean));
+            model.offered_to(index)));
   }
   model.warnings.push_back(
       fmt::format("{} is overloaded: the load is {:.3g}",
@@ -130,12 +178,31 @@ std::optional<double> Measure::bin_floor(double level) const {
   return *(std::ranges::lower_bound(bins, level) - 1);
 }
 
+bool Model::is_network() const {
+  if (link().service) return false;
+  auto const& flows = traffic.flows;
+  bool const classes =
+      link().scheduler != Scheduler::fifo && measure.flow &&
+      std::ranges::count(flows, flows[0].priority, &Flow::priority) < std::ssize(flows);
+  return links.size() > 1 || classes || measure.sampling != Sampling::every_slot ||
+         std::ranges::any_of(flows, [](Flow const& flow) { return flow.packet.has_value(); });
+}
+
+double Model::offered_to(std::size_t link) const {
+  double sum = 0;
+  for (Flow const& flow : traffic.flows) sum += flow.crosses(link) ? flow.mean : 0;
+  return sum;
+}
+
 double Model::load_of(std::size_t link) const {
   auto const rate_of = [](Link const& each) {
     return each.service ? 1 / each.service->mean : each.capacity;
   };
-  double offered = traffic.mean;
-  for (std::size_t i = 0; i < link; ++i) offered = std::min(offered, rate_of(links[i]));
+  double offered = offered_to(link);
+  for (std::size_t i = 0; i < link; ++i) {
+    auto const passes = [&](Flow const& flow) { return flow.crosses(i) || !flow.crosses(link); };
+    if (std::ranges::all_of(traffic.flows, passes)) offered = std::min(offered, rate_of(links[i]));
+  }
   return offered / rate_of(links[link]);
 }
 
@@ -144,7 +211,7 @@ double Model::buffer_at(double level) const {
 }
 
 double Model::work_at(double level) const {
-  return measure.quantity == Quantity::delay && !link().service ? level * link().capacity : level;
+  return measure.quantity == Quantity::delay && is_one_queue() ? level * link().capacity : level;
 }
 
 Fields Model::settings() const {
@@ -161,19 +228,29 @@ std::string name_of(Quantity quantity) {
   return std::string(quantities()[static_cast<std::size_t>(quantity)]);
 }
 
+Model read_sources(Scenario const& scenario, Index slots) {
+  Model model{.scenario = scenario, .slot = read_slot(scenario.document().root, {"source"})};
+  Fields const top(scenario.document().root, "", model.slot);
+  model.links =
+      top.has("link") ? read_links(top.tables("link")) : std::vector{Link{.capacity = infinity}};
+  model.traffic = read_traffic(top.tables("source"), model.links, std::ssize(model.links), slots);
+  model.measure.horizon = slots;
+  model.warnings = model.traffic.warnings;
+  return model;
+}
+
 Model read_model(Scenario const& scenario) {
-  Model model{.scenario = scenario, .slot = read_slot(scenario.document().root)};
+  Model model{.scenario = scenario,
+              .slot = read_slot(scenario.document().root, {"link", "source", "measure"})};
   Fields const top(scenario.document().root, "", model.slot);
   auto const links = top.tables("link");
   auto const sources = top.tables("source");
-  for (Fields const& link : links) {
-    model.links.push_back(read_link(link));
-    if (model.link().service.has_value() == model.links.front().service.has_value()) continue;
-    link.fail({}, "slotted and packet links cannot share a path", "Give every link a service.");
-  }
-  read_measure(top.table("measure"), std::ssize(sources), model);
-  model.traffic = read_traffic(sources, std::ssize(links), model.link().service.has_value(),
-                               model.measure.horizon);
+  auto const path = model.links = read_links(links);
+  read_measure(top.table("measure"), model);
+  model.traffic = read_traffic(sources, path, std::ssize(model.links), model.measure.horizon);
+  model.warnings.insert(model.warnings.end(), model.traffic.warnings.begin(),
+                        model.traffic.warnings.end());
+  read_flow(top.table("measure"), std::ssize(sources), model);
   if (model.measure.quantity == Quantity::loss && model.traffic.mean <= 0) {
     top.table("measure").fail("quantity",
                               "loss is a share of the offered work, but the mean is not above 0",

@@ -11,18 +11,25 @@
 
 namespace raretail {
 
-struct Link {
-  double capacity = 0;         // work a slot; or else
-  std::optional<Law> service;  // of one packet
-  double buffer = infinity;
-};
-
 enum class Quantity : std::uint8_t { overflow, loss, delay, pmf };
+
+/// The moments at which a delay or a queue is observed.
+enum class Sampling : std::uint8_t {
+  every_slot,
+  random,
+  stratified,
+  systematic,
+  passive,
+  burst_end
+};
 
 struct Measure {
   Quantity quantity = Quantity::overflow;
   std::vector<double> levels;
   std::optional<Index> horizon;
+  std::optional<std::size_t> flow;  // whose class is measured
+  Sampling sampling = Sampling::every_slot;
+  double probe_rate = 1;  // a slot
   /// If the whole distribution was asked for, the tops of its bins, which are then the levels too.
   std::vector<double> bins;
 
@@ -41,6 +48,12 @@ struct Model {
   std::vector<std::string> warnings;
 
   [[nodiscard]] Link const& link() const { return links.back(); }
+  /// Whether routes, classes, packet sizes or sampling matter. If not, all the traffic meets in one
+  /// queue, or goes through a tandem of packet links.
+  [[nodiscard]] bool is_network() const;
+  [[nodiscard]] bool is_one_queue() const { return !link().service && !is_network(); }
+  /// The mean work a slot of the sources that cross a link.
+  [[nodiscard]] double offered_to(std::size_t link) const;
   /// Of the measured link.
   [[nodiscard]] double load() const { return load_of(links.size() - 1); }
   [[nodiscard]] double load_of(std::size_t link) const;
@@ -57,6 +70,9 @@ struct Model {
 
 /// `scenario` must be resolved.
 Model read_model(Scenario const& scenario);
+
+/// For drawing its traffic: the measure is left aside, and links may be absent.
+Model read_sources(Scenario const& scenario, Index slots);
 
 /// For reports: the traffic, the link and the measure, a line each.
 std::vector<std::string> describe(Model const& model);

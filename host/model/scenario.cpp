@@ -92,7 +92,20 @@ void drop_empty(Value& value) {
   }
 }
 
+void sort_keys(Value& value) {
+  if (auto* const list = value.as<Value::List>()) std::ranges::for_each(*list, sort_keys);
+  if (auto* const table = value.as<Value::Table>()) {
+    std::ranges::sort(*table, {}, &Value::Entry::key);
+    for (auto& entry : *table) sort_keys(entry.value);
+  }
+}
+
 void resolve_files(Value& source, std::filesystem::path const& folder) {
+  if (Value* const file = source.find("file");
+      file != nullptr && file->as<std::string>() != nullptr) {
+    file->data =
+        std::filesystem::absolute(folder / *file->as<std::string>()).lexically_normal().string();
+  }
   Value* const lags = source.find("autocovariance");
   if (lags != nullptr && lags->as<std::string>() != nullptr) {
     lags->data =
@@ -152,6 +165,13 @@ void Scenario::validate() const {
 
 std::string Scenario::to_toml() const {
   return toml_document(document_->root);
+}
+
+std::string canonical(Scenario const& scenario) {
+  Value root = scenario.document().root;
+  root.erase("format");
+  sort_keys(root);
+  return json_text(root);
 }
 
 Scenario resolved(Scenario const& scenario) {

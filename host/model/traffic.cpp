@@ -4,6 +4,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include "host/model/laws.hpp"
+#include "host/model/slot_sources.hpp"
+#include <utility>
 
 namespace raretail {
 namespace {
@@ -26,6 +29,11 @@ std::vector<SourceModel> const& source_models() {
       {"poisson", {"rate"}, add_poisson, true},
       {"poisson-bursts", {"arrivals", "rate", "on"}, add_poisson_bursts},
       {"renewal", {"gap", "on", "off"}, add_renewal, true},
+      {"batch", {"probability", "size"}, add_batch},
+      {"cascade", {"depth", "mean", "multiplier"}, add_cascade},
+      {"trace",
+       {"file", "column", "time_column", "kind", "unit", "time_unit", "decimal", "date_order"},
+       add_trace},
   };
   return models;
 }
@@ -36,39 +44,100 @@ SourceModel const& model_of(Fields const& source) {
   return *std::ranges::find(source_models(), source.choice("model", names), &SourceModel::name);
 }
 
-void check_route(Fields const& source, Index links) {
-  if (source.has("priority")) {
-    source.fail("priority", "priority means nothing to a FIFO link", "Remove it.");
+Flow read_route(Fields const& source, std::vector<Link> const& links) {
+  Flow flow{.priority = source.whole_if("priority", 1, most_priorities).value_or(1) - 1};
+  for (double const link :
+       source.numbers("links", {.low = 1, .high = static_cast<double>(links.size())})) {
+    if (link != std::floor(link) ||
+        (!flow.links.empty() && link - 1 <= static_cast<double>(flow.links.back()))) {
+      source.fail("links", "links is not a rising list of link numbers",
+                  "List them in the order of the path, as in links = [1, 3].");
+    }
+    flow.links.push_back(static_cast<Index>(link) - 1);
   }
-  auto route = source.numbers("links", {.low = 1, .high = static_cast<double>(links)});
-  std::ranges::sort(route);
-  if (source.has("links") && std::ranges::unique(route).begin() - route.begin() != links) {
-    source.fail("links", "traffic that joins or leaves along a path cannot be simulated",
-                "Remove links, so that the source crosses every link.");
+  if (source.has("links") && flow.links.empty())
+    source.fail("links", "the source crosses no link", "List one, or remove links.");
+  for (Index i = 0; !source.has("links") && i < std::ssize(links); ++i) flow.links.push_back(i);
+  if (source.has("priority") &&
+      std::ranges::count(links, Scheduler::fifo, &Link::scheduler) == std::ssize(links)) {
+    source.fail("priority", "priority means nothing to a FIFO link",
+                R"(Give a link scheduler = "priority" or "wrr", or remove priority.)");
   }
+  for (Index const i : flow.links) {
+    if (links[i].weights.empty() || flow.priority < std::ssize(links[i].weights)) continue;
+    source.fail("priority",
+                fmt::format("link {} has no weight for class {}", i + 1, flow.priority + 1),
+                "Give the link one weight for each class.");
+  }
+  if (source.has("packet")) {
+    flow.packet = source.at("packet").as<Value::Table>() != nullptr
+                      ? read_law(source.table("packet"))
+                      : constant_law(source.number("packet", Range::above(0), Dimension::work));
+  }
+  return flow;
+}
+
+void check_packet_path(Fields const& source, SourceModel const& model, Flow const& flow,
+                       std::size_t links) {
+  if (!model.sends_packets) {
+    source.fail(
+        "model",
+        fmt::format("{} brings work by the slot, but the link serves single packets", model.name),
+        "Give the link a capacity instead of a service, or use a renewal or poisson source.");
+  }
+  if (flow.links.size() != links || flow.packet) {
+    source.fail(flow.packet ? "packet" : "links",
+                "links with a service law carry every source, in packets that are alike",
+                "Give the links a capacity instead of a service.");
+  }
+}
+
+void add_flow(SourceModel const& model, SourceInput const& input, Flow flow, Traffic& traffic) {
+  double const before = std::exchange(traffic.mean, 0);
+  auto const classes = std::ssize(traffic.classes);
+  flow.description = model.add(input, traffic);
+  if (input.count > 1)
+    flow.description = fmt::format("{} x {}", grouped(input.count), flow.description);
+  if (std::ssize(traffic.classes) > classes) flow.source = classes;
+  flow.mean = traffic.mean * (flow.packet ? flow.packet->mean : 1);
+traffic.mean = before + flow.mean;
+if (flow.packet) traffic.peak = infinity;
+traffic.flows.push_back(std::move(flow));
 }
 
 }  // namespace
 
-Traffic read_traffic(std::vector<Fields> const& sources, Index links, bool packets,
+bool Flow::crosses(std::size_t link) const {
+  return std::ranges::count(links, static_cast<Index>(link)) > 0;
+}
+
+bool Traffic::has(SourceClass::Kind kind) const {
+  return std::ranges::count(classes, kind, &SourceClass::kind) > 0;
+}
+
+bool Traffic::has_only(SourceClass::Kind kind) const {
+  return !gaussian && std::ranges::count(classes, kind, &SourceClass::kind) == std::ssize(classes);
+}
+
+Traffic read_traffic(std::vector<Fields> const& sources, std::vector<Link> const& links, Index used,
                      std::optional<Index> horizon) {
   Traffic traffic;
+  Traffic unused;
   for (Fields const& source : sources) {
     SourceModel const& model = model_of(source);
     Names keys = model.keys;
-    keys.insert(keys.end(), {"model", "count", "priority", "links"});
+    keys.insert(keys.end(), {"model", "count", "priority", "links", "packet"});
     source.allow(keys);
-    if (packets && !model.sends_packets) {
-      source.fail(
-          "model",
-          fmt::format("{} brings work by the slot, but the link serves single packets", model.name),
-          "Give the link a capacity instead of a service, or use a renewal or poisson source.");
-    }
-    check_route(source, links);
-    Index const count = source.whole_if("count", 1, most_copies).value_or(1);
-    std::string const one =
-        model.add({.fields = source, .count = count, .horizon = horizon}, traffic);
-    traffic.descriptions.push_back(count == 1 ? one : fmt::format("{} x {}", grouped(count), one));
+    Flow flow = read_route(source, links);
+    flow.number = &source - sources.data() + 1;
+    if (links.front().service) check_packet_path(source, model, flow, links.size());
+    std::erase_if(flow.links, [&](Index link) { return link >= used; });
+    Traffic& sum = flow.links.empty() ? unused : traffic;
+    add_flow(model,
+             {.fields = source,
+              .count = source.whole_if("count", 1, most_copies).value_or(1),
+              .horizon = horizon},
+             std::move(flow), sum);
   }
   return traffic;
 }

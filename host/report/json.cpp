@@ -7,8 +7,6 @@
 #include "raretail/report.hpp"
 
 namespace raretail {
-namespace {
-
 Value value_of(LevelResult const& level) {
   Value json;
   json["level"].data = level.level;
@@ -24,11 +22,13 @@ Value value_of(LevelResult const& level) {
     if (auto const figure = level.*member) json[name].data = *figure;
   }
   if (level.acceleration) json["derived"].data = level.derived;
+  if (level.variance_of_variance != 0)
+    json["variance_of_variance"].data = level.variance_of_variance;
+  if (level.systematic_error > 0) json["systematic_error"].data = level.systematic_error;
+  if (!level.doubt.empty()) json["doubt"].data = level.doubt;
   add_details(level.details, json);
   return json;
 }
-
-}  // namespace
 
 std::string version() {
   return RARETAIL_VERSION;
@@ -45,6 +45,12 @@ Value list_of(std::vector<std::string> const& lines) {
   Value::List list;
   for (std::string const& line : lines) list.push_back({.data = line});
   return {.data = std::move(list)};
+}
+
+std::optional<double> number_in(std::vector<Detail> const& details, std::string_view name) {
+  auto const found = std::ranges::find(details, name, &Detail::name);
+  auto const* value = found == details.end() ? nullptr : std::get_if<double>(&found->value);
+  return value != nullptr ? std::optional(*value) : std::nullopt;
 }
 
 void add_details(std::vector<Detail> const& details, Value& json) {
@@ -64,12 +70,19 @@ Value value_of(Result const& result) {
   }
   json["method"].data = result.method;
   json["backend"].data = result.backend;
+  json["approximation"].data = result.approximation;
+  json["hardware"].data = result.hardware;
   json["seed"].data = result.seed;
+  Value::List seeds;
+  for (std::uint64_t const seed : result.seeds) seeds.push_back({.data = seed});
+  if (!seeds.empty()) json["seeds"].data = std::move(seeds);
   json["replications"].data = result.replications;
   json["seconds"].data = result.seconds;
   json["stopped_by"].data = result.stopped_by;
   json["load"].data = result.load;
   json["quantity"].data = result.quantity;
+  json["level_unit"].data = result.level_unit;
+  json["summary"] = list_of(result.summary);
   json["warnings"] = list_of(result.warnings);
   add_details(result.details, json);
   Value::List levels;

@@ -5,6 +5,7 @@
 
 #include "host/model/units.hpp"
 #include "host/report/layout.hpp"
+#include "host/report/values.hpp"
 #include "host/support/text.hpp"
 #include "raretail/report.hpp"
 
@@ -19,10 +20,37 @@ std::string gain(std::optional<double> value, bool derived) {
   return value ? fmt::format("{:.3g}{}", *value, derived ? " (derived)" : "") : "";
 }
 
-std::string detail(LevelResult const& level, std::string_view name) {
-  auto const found = std::ranges::find(level.details, name, &Detail::name);
-  auto const* number = found == level.details.end() ? nullptr : std::get_if<double>(&found->value);
-  return number != nullptr ? fmt::format("{:.6g}", *number) : "";
+std::string detail(LevelResult const& level, std::string_view name, int figures = 6) {
+  auto const value = number_in(level.details, name);
+  return value ? fmt::format("{:.{}g}", *value, figures) : "";
+}
+
+std::string across_hurst(LevelResult const& level) {
+  auto const low = number_in(level.details, "at_hurst_low");
+  auto const high = number_in(level.details, "at_hurst_high");
+  auto const rough = [](std::optional<double> value) {
+    return value ? fmt::format("{:.1e}", *value) : "?";
+  };
+  return low || high ? fmt::format("{} to {}", rough(low), rough(high)) : "";
+}
+
+/// Lines for the figures that only some methods have.
+void add_figures(Result const& run, std::vector<std::string>& lines) {
+  std::string figures;
+  for (char const* const name :
+       {"ton", "toff", "ron", "er", "gap", "batch_shape"}) {
+    if (auto const value = number_in(run.details, name))
+      figures += fmt::format(", {} {:.5g}", name, *value);
+  }
+  if (auto const pilot = number_in(run.details, "pilot_seconds")) figures += fmt::format(", from a pilot of {:.2g} s", *pilot);
+if (run.approximation) lines.push_back(fmt::format("Approximation: {}{}", run.method, figures));
+  auto const exponent = number_in(run.details, "power_law_exponent");
+  auto const coverage = number_in(run.details, "state_coverage");
+  if (exponent && coverage) {
+    lines.push_back(fmt::format("Power law: {:.3g} x^{:.3g}; states up to {:g} were reached",
+                                number_in(run.details, "power_law_scale").value_or(0), -*exponent,
+                                *coverage));
+  }
 }
 
 std::string level_of(Result const& run, LevelResult const& level) {
@@ -32,7 +60,7 @@ std::string level_of(Result const& run, LevelResult const& level) {
 
 TextRow row_of(Result const& run, LevelResult const& level) {
   bool const sampled = level.replications > 0 || !level.reliable;
-  bool const compared = level.acceleration.has_value();
+  bool const compared = level.acceleration || run.approximation;
   return {
       level_of(run, level),
       probability(level.estimate),
@@ -41,20 +69,26 @@ TextRow row_of(Result const& run, LevelResult const& level) {
           ? fmt::format("{:.2g}%", std::min(100 * level.std_error / level.estimate, 99.0))
           : "",
       shown(level.replay),
+      across_hurst(level),
       compared || level.replay ? "" : shown(level.lower_bound),
       compared || level.replay ? "" : shown(level.asymptote),
       detail(level, "twist"),
-      compared ? "" : detail(level, "horizon"),
+      compared || level.replay ? "" : detail(level, "horizon"),
       gain(level.variance_ratio, false),
       gain(level.acceleration, level.derived),
-      level.reliable ? level.note : "UNRELIABLE"};
+      shown(number_in(level.details, "conventional")),
+      detail(level, "error_factor", 3),
+      detail(level, "speed_up", 3),
+      level.reliable ? (run.approximation ? "approximation" : level.note) : "UNRELIABLE"};
 }
 
 std::string method_line(Result const& run) {
   if (run.replications == 0) return fmt::format("Method: {}, {:.2g} s", run.method, run.seconds);
-  return fmt::format("Method: {}, {}, {:.3g} s, seed {}{}", run.method,
-                     counted(run.replications, "replication"), run.seconds, run.seed,
-                     run.stopped_by == "time-limit" ? ", stopped by the time limit" : "");
+  return fmt::format(
+      "Method: {}, {}, {:.3g} s, {}{}", run.method, counted(run.replications, "replication"),
+      run.seconds,
+      run.seeds.empty() ? fmt::format("seed {}", run.seed) : counted(std::ssize(run.seeds), "seed"),
+      run.stopped_by == "time-limit" ? ", stopped by the time limit" : "");
 }
 
 }  // namespace
@@ -70,15 +104,18 @@ std::string to_table(std::vector<Result> const& runs) {
             runs, [&](Result const& run) { return std::ranges::count(run.summary, line) > 0; }))
       summary.push_back(line);
   }
-  if (first.settings.empty())
-    std::ranges::transform(runs, std::back_inserter(summary), method_line);
+  for (std::size_t i = 0; first.settings.empty() && i < runs.size(); ++i) {
+    summary.push_back(method_line(runs[i]));
+    add_figures(runs[i], summary);
+  }
   summary.push_back(fmt::format("Backend: {} ({})", first.backend, first.hardware));
   std::vector<TextRow> rows(1);
   for (Setting const& setting : first.settings) rows[0].push_back(setting.key);
-  rows[0].insert(rows[0].end(),
-                 {"method", "level", first.quantity == "loss" ? "loss" : "probability",
-                  "95% interval", "std error", "replay", "lower bound", "asymptote", "twist",
-                  "horizon", "variance ratio", "acceleration", ""});
+  rows[0].insert(
+      rows[0].end(),
+      {"method", "level", first.quantity == "loss" ? "loss" : "probability", "95% interval",
+       "std error", "replay", "across H's interval", "lower bound", "asymptote", "twist", "horizon",
+       "variance ratio", "acceleration", "conventional", "error factor", "speed-up", ""});
   for (Result const& run : runs) {
     for (LevelResult const& level : run.results) {
       TextRow& row = rows.emplace_back();

@@ -1,4 +1,4 @@
-// What the JSON and CSV writers share.
+// What the writers share.
 #pragma once
 
 #include <array>
@@ -22,7 +22,9 @@ inline constexpr auto optional_figures =
 /// A table that starts with the format and the version.
 Value stamped();
 Value list_of(std::vector<std::string> const& lines);
+std::optional<double> number_in(std::vector<Detail> const& details, std::string_view name);
 void add_details(std::vector<Detail> const& details, Value& json);
+Value value_of(LevelResult const& level);
 Value value_of(Result const& result);
 
 }  // namespace raretail

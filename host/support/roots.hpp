@@ -1,7 +1,8 @@
-// Roots and minima of functions of one number, through Boost.Math.
+// Roots and minima of functions .
 #pragma once
 
 #include <functional>
+#include <vector>
 
 namespace raretail {
 
@@ -12,5 +13,11 @@ double find_root(Curve const& rising, double low, double high);
 
 /// To about `bits` binary digits.
 double find_minimum(Curve const& curve, double low, double high, int bits);
+
+using Point = std::vector<double>;
+using Surface = std::function<double(Point const&)>;
+
+/// A local minimum, found without derivatives, once nearby values agree to `tolerance`.
+Point find_minimum(Surface const& surface, Point const& start, double step, double tolerance);
 
 }  // namespace raretail

@@ -1,11 +1,10 @@
-// From measured traffic to a model.
+// What a trace is like. docs/traces.md describes each figure.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "raretail/options.hpp"
-#include "raretail/result.hpp"
 #include "raretail/trace.hpp"
 
 namespace raretail {
@@ -17,8 +16,43 @@ struct Interval {
   double ci_high = 0;
 };
 
-/// Fits FGN to the trace and answers `question`, a scenario with a link and a measure but no
-/// source. Each level also gets the trace's own replay.
-Result run(Trace const& trace, Scenario const& question, Options const& options = {});
+struct HurstEstimate {
+  std::string name;                 ///< whittle, wavelet, variance_time, rs or dfa
+  std::optional<Interval> hurst{};  ///< empty if the data cannot support it
+  /// The estimator's diagram: its statistic at each scale, in slots.
+  std::vector<double> scales{};
+  std::vector<double> statistics{};
+};
+
+/// Moments of order q of the differences between neighbouring sums grow like scale^(q h(q)).
+struct Scaling {
+  std::vector<double> q;
+  std::vector<double> h;
+};
+
+struct Analysis {
+  std::string trace;  ///< what was read
+  std::optional<PacketTotals> totals;
+  std::int64_t samples = 0;
+  std::optional<double> slot;  ///< seconds
+  std::optional<double> rate;  ///< bytes a second, where the values are known to be bytes
+
+  /// Of the values of the slots.
+  double mean = 0;
+  double variance = 0;
+  double peak = 0;
+  double skewness = 0;
+  double kurtosis = 0;  ///< in excess of the normal law's
+  double idle_share = 0;
+
+  std::vector<HurstEstimate> hurst;
+  std::optional<Interval> recommended;
+  std::string reason;  ///< for the recommendation
+  Scaling scaling;
+  std::optional<Interval> tail_index;
+  std::vector<std::string> warnings;
+};
+
+Analysis analyze(Trace const& trace);
 
 }  // namespace raretail

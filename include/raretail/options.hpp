@@ -2,12 +2,24 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 
+#include "raretail/cluster.hpp"
 #include "raretail/subsets.hpp"
 
 namespace raretail {
+
+/// Of the level that is furthest from its goal.
+struct Progress {
+  double level = 0;
+  double estimate = 0;
+  double std_error = 0;
+  std::int64_t replications = 0;
+  std::optional<double> seconds_left;
+};
 
 struct Options {
   static constexpr double default_rel_error = 0.05;
@@ -27,6 +39,14 @@ struct Options {
   std::optional<double> time_limit;  ///< seconds
 
   SubsetFunction subsets;  ///< for dpr, in place of those built in
+
+  /// Saved about every two seconds and at the end. If the file exists, the run goes on from it.
+  std::filesystem::path checkpoint;
+  /// Both are called a few times a second, on the caller's thread. Once `interrupt` returns true
+  /// it must go on doing so, and the run returns what it has.
+  std::function<bool()> interrupt;
+  std::function<void(Progress const&)> progress;
+  std::shared_ptr<Cluster> cluster;
 };
 
 /// Why the named backend cannot run on this machine, if it cannot.

@@ -5,7 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "raretail/generate.hpp"
 #include "raretail/result.hpp"
+#include "raretail/size.hpp"
 
 namespace raretail {
 
@@ -18,6 +20,21 @@ std::string to_json(Result const& result);
 std::string to_table(std::vector<Result> const& runs);
 std::string to_json(std::vector<Result> const& runs);
 std::string to_csv(std::vector<Result> const& runs);
+
+std::string to_table(Analysis const& analysis);
+std::string to_json(Analysis const& analysis);
+std::string to_table(Fit const& fit);
+std::string to_json(Fit const& fit);
+std::string to_table(Sizing const& sizing);
+std::string to_json(Sizing const& sizing);
+std::string to_table(Shaped const& shaped);
+std::string to_json(Shaped const& shaped);
+std::string to_table(Written const& written);
+std::string to_json(Written const& written);
+
+/// Reads what to_json() wrote for one run. `name` stands for the text in messages.
+Result parse_result(std::string const& text, std::string const& name = "result");
+Result load_result(std::filesystem::path const& file);
 
 /// Throws InputError now if write_file() would later, so that a long run is not wasted.
 void require_writable(std::filesystem::path const& file);

@@ -38,6 +38,12 @@ struct LevelResult {
   bool derived = false;
 
   std::vector<Detail> details;
+
+  /// What merge() needs: the relative variance of the variance, the relative error that more
+  /// replications cannot reduce, and a doubt that they cannot remove.
+  double variance_of_variance = 0;
+  double systematic_error = 0;
+  std::string doubt;
 };
 
 struct Result {
@@ -48,7 +54,7 @@ struct Result {
   std::int64_t replications = 0;  ///< the most that any level took
   double seconds = 0;
   double load = 0;
-  std::string stopped_by;  ///< rel-error, replications, time-limit or exact
+  std::string stopped_by;  ///< rel-error, replications, time-limit, interrupt, exact or merged
   std::vector<std::string> warnings;
   std::vector<LevelResult> results;
 
@@ -56,8 +62,10 @@ struct Result {
   std::string level_unit;            ///< bytes, slots, packets, time, or empty for plain work
   std::vector<std::string> summary;  ///< the trace, traffic, link and measure, a line each
   std::vector<Detail> details;
-  std::vector<Setting> settings;  ///< this run's point of a sweep
-  Scenario scenario;              ///< resolved, so that it can be run again
+  std::vector<Setting> settings;     ///< this run's point of a sweep
+  Scenario scenario;                 ///< resolved, so that it can be run again
+  bool approximation = false;        ///< the method solved a simpler model in its place
+  std::vector<std::uint64_t> seeds;  ///< of the runs that were merged
 };
 
 }  // namespace raretail

@@ -18,8 +18,11 @@ std::vector<Result> run_sweep(Scenario const& scenario, std::vector<Setting> con
                               Options const& options = {});
 
 /// One run by each method, with its gain over plain Monte Carlo. With no methods named, it takes
-/// every one that suits the scenario.
+/// every one that suits the scenario, approximations aside.
 std::vector<Result> compare(Scenario const& scenario, std::vector<std::string> const& methods = {},
                             Options const& options = {});
+
+/// Pools runs of one scenario by one method, each with a seed of its own.
+Result merge(std::vector<Result> const& runs);
 
 }  // namespace raretail

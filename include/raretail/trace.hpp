@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <vector>
+#include <span>
 
 namespace raretail {
 
@@ -40,7 +41,13 @@ struct Trace {
 /// Streams the file, or standard input if it is "-". The format is told from the content.
 Trace read_trace(std::filesystem::path const& file, TraceOptions const& options = {});
 
+/// From one value a slot, treated as a file of them would be. NaN stands for a missing value.
+Trace make_trace(std::span<double const> values, TraceOptions const& options = {});
+
 /// One line: its name, format and size.
 std::string describe(Trace const& trace);
+
+/// The values in bytes, where their unit is known.
+std::vector<double> work_of(Trace const& trace);
 
 }  // namespace raretail

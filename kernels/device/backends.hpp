@@ -12,7 +12,8 @@ namespace raretail {
 /// `memory` caps the bytes that a batch may take; 0 leaves that to the backend.
 std::unique_ptr<Backend> make_reference_backend(int threads, Index memory = 0);
 
-std::unique_ptr<Backend> make_cuda_backend();
+/// The ranks of one machine take its GPUs in turn.
+std::unique_ptr<Backend> make_cuda_backend(int local_rank);
 
 /// Why the cuda backend cannot run here, if it cannot.
 std::optional<std::string> cuda_obstacle();

@@ -146,7 +146,10 @@ std::optional<std::string> cuda_obstacle() {
   return std::string("no usable GPU was found (") + cudaGetErrorString(status) + ")";
 }
 
-std::unique_ptr<Backend> make_cuda_backend() {
+std::unique_ptr<Backend> make_cuda_backend(int local_rank) {
+  int devices = 1;
+  check(cudaGetDeviceCount(&devices), "count the GPUs");
+  check(cudaSetDevice(local_rank % devices), "choose a GPU");
   return std::make_unique<PipelineBackend<cuda_system::System>>(cuda_system::System{});
 }
 

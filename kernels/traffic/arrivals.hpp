@@ -4,45 +4,13 @@
 #include <type_traits>
 
 #include "kernels/traffic/draws.hpp"
+#include "kernels/traffic/slot_arrivals.hpp"
 
 namespace raretail {
 
-inline constexpr Index block_slots = 128;
-
-/// A block is built from the changes in its rate, so a source costs time only when it switches.
-struct Block {
-  static constexpr Index size = block_slots + 2;
-
-  Workspace work;  // changes from one slot to the next, until total() is called
-  double begin;
-  Index slots;
-
-  [[nodiscard]] RARETAIL_HOST_DEVICE double end() const {
-    return begin + static_cast<double>(slots);
-  }
-
-  /// The rate rises by `rate` at `time`, which is within the block.
-  RARETAIL_HOST_DEVICE void step(double time, double rate) const {
-    auto const slot = static_cast<Index>(time - begin);
-    double const late = rate * (time - begin - static_cast<double>(slot));
-    work[slot] += rate - late;
-    work[slot + 1] += late;
-  }
-
-  RARETAIL_HOST_DEVICE void add(Index slot, double amount) const {
-    work[slot] += amount;
-    work[slot + 1] -= amount;
-  }
-
-  RARETAIL_HOST_DEVICE void total() const {
-    double sum = 0;
-    for (Index slot = 0; slot < slots; ++slot) work[slot] = sum += work[slot];
-  }
-};
-
-/// Only natural draws can drive a renewal source.
+/// Only natural draws can drive sources other than ON/OFF and bursts.
 template <class Draws>
-concept DrawsRenewals = requires(Draws draws, ClassState state) { draws.gap(state); };
+concept Natural = requires(Draws draws, ClassState state) { draws.gap(state); };
 
 template <class Draws>
 RARETAIL_HOST_DEVICE void start_class(ClassState const& state, Draws& draws) {
@@ -51,10 +19,11 @@ RARETAIL_HOST_DEVICE void start_class(ClassState const& state, Draws& draws) {
     state.active() = lesser(draws.standing_bursts(state), static_cast<double>(state.source.count));
   }
   for (Index i = 0; i < state.size(); ++i) {
-    if (state.source.kind == Kind::renewal) {
-      if constexpr (DrawsRenewals<Draws>) draws.start_renewal(state, state[i]);
-      continue;
+    if constexpr (Natural<Draws>) {
+      if (state.source.kind == Kind::renewal) draws.start_renewal(state, state[i]);
+      if (state.source.repeats()) start_cycle(state, state[i], draws);
     }
+    if (state.source.kind > Kind::bursts) continue;
     Standing const period = draws.standing(state);
     state[i].start() = period.start;
     state[i].end() = period.end;
@@ -127,20 +96,36 @@ RARETAIL_HOST_DEVICE void add_packets(ClassState const& state, Draws& draws, Blo
   }
 }
 
+/// Adds one class to a block whose work is still changes from slot to slot.
+template <class Draws>
+RARETAIL_HOST_DEVICE void add_changes(ClassState const& each, Draws& draws, Block block) {
+  if (each.source.kind == SourceClass::Kind::onoff) {
+    add_onoff(each, draws, block);
+  } else if (each.source.kind == SourceClass::Kind::bursts) {
+    add_bursts(each, draws, block);
+  } else if constexpr (Natural<Draws>) {
+    if (each.source.kind <= SourceClass::Kind::renewal) add_packets(each, draws, block);
+  }
+}
+
+/// Adds one class to a block that has been totalled.
+template <class Draws>
+RARETAIL_HOST_DEVICE void add_amounts(ClassState const& each, double const* recorded, Draws& draws,
+                                      Block block) {
+  if (each.source.kind == SourceClass::Kind::batch) add_batches(each, draws, block);
+  if (each.source.repeats()) add_cycles(each, recorded, draws, block);
+}
+
 /// Leaves each slot's work in `block.work`. Blocks must follow one another from time 0.
 template <class Draws>
 RARETAIL_HOST_DEVICE void fill(Sources sources, Workspace state, Draws& draws, Block block) {
-  for (Index slot = 0; slot <= block.slots; ++slot) block.work[slot] = 0;
-  sources.for_each(state, [&](ClassState const& each) {
-    if (each.source.kind == SourceClass::Kind::onoff) {
-      add_onoff(each, draws, block);
-    } else if (each.source.kind == SourceClass::Kind::bursts) {
-      add_bursts(each, draws, block);
-    } else if constexpr (DrawsRenewals<Draws>) {
-      add_packets(each, draws, block);
-    }
-  });
+  block.clear();
+  sources.for_each(state, [&](ClassState const& each) { add_changes(each, draws, block); });
   block.total();
+  if constexpr (Natural<Draws>) {
+    sources.for_each(
+        state, [&](ClassState const& each) { add_amounts(each, sources.recorded, draws, block); });
+  }
 }
 
 }  // namespace raretail

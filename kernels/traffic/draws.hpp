@@ -78,6 +78,9 @@ class NaturalDraws {
     return length(sequence, sequence, state.source.gap);
   }
 
+  RARETAIL_HOST_DEVICE double batch(ClassState const& state) {
+    return greater(std::floor(period(state, true, 0) + 0.5), 1.0);
+  }
   RARETAIL_HOST_DEVICE double standing_bursts(ClassState const& state) {
     return draw_poisson(state.source.arrivals * state.source.on.mean, stream_);
   }

@@ -4,6 +4,7 @@
 #include <memory>
 #include <variant>
 
+#include "kernels/traffic/batch_queue.hpp"
 #include "kernels/traffic/cycles.hpp"
 #include "kernels/traffic/long_period.hpp"
 #include "kernels/traffic/packets.hpp"
@@ -12,7 +13,7 @@
 namespace raretail {
 
 struct TrafficJob {
-  std::variant<SlottedParams, LongPeriodParams, PacketParams, CycleParams> simulator;
+  std::variant<SlottedParams, BatchParams, LongPeriodParams, PacketParams, CycleParams> simulator;
   std::shared_ptr<PathParams const> paths{};  // of the Gaussian part, if there is one
 };
 

@@ -29,22 +29,21 @@ struct LongPeriodScalars {
   bool tuning = false;
 };
 
-/// Loynes' form of a finite buffer, as in TwistView.
+/// Loynes' form of a finite buffer. A slot loses more than y if the net work passes buffer + y
+/// before it falls to y. Drawing y lets a path stop as it passes, where its weight is least.
 struct Outcome {
+  double share;  // uniform: y over the first slot's gain, which no loss can exceed
   double net = 0;
-  double least = infinity;
+  double first = 0;
   double value = 0;
 
   /// Returns whether the slot settles it.
   RARETAIL_HOST_DEVICE bool add(double gain, LongPeriodScalars const& event) {
     net += gain;
-    if (event.loss) {
-      least = lesser(least, net);
-      value = greater(value, lesser(net - event.level, least));
-      return least <= value + event.tiny;
-    }
-    value = net > event.level + event.tiny ? 1 : 0;
-    return value > 0 || net <= event.level - event.buffer + event.tiny;
+    if (event.loss && first == 0) first = gain;
+    double const above = net - share * first;
+    if (above > event.level + event.tiny) value = event.loss ? first : 1;
+    return value > 0 || above <= event.level - event.buffer + event.tiny;
   }
 };
 
@@ -69,9 +68,11 @@ struct LongPeriodView : LongPeriodScalars {
     for (int pass = 0; pass < 2; ++pass) {
       TiltedDraws<Engine> draws(tilt, replication, chosen, static_cast<double>(ending.slot),
                                 counts);
-      ending = follow(draws, policies[chosen], gaussian, work, from(logs, tilt.policies));
+      ending =
+          follow(draws, policies[chosen], {.share = uniform_at(replication, streams::choices, 1)},
+                 gaussian, work, from(logs, tilt.policies));
       if (tuning) scores[1] += static_cast<double>(ending.slot);
-      if (ending.value <= tiny * static_cast<double>(loss)) return;
+      if (ending.value <= 0) return;
       for (Index i = 0; pass == 0 && &counts[i] != &logs[tilt.policies]; ++i) counts[i] = 0;
     }
     add_log_ratios(counts, logs);
@@ -104,10 +105,9 @@ struct LongPeriodView : LongPeriodScalars {
   }
 
   template <class Draws>
-  RARETAIL_HOST_DEVICE Ending follow(Draws& draws, Policy const& policy, Path gaussian,
-                                     Workspace slots, Workspace state) const {
+  RARETAIL_HOST_DEVICE Ending follow(Draws& draws, Policy const& policy, Outcome outcome,
+                                     Path gaussian, Workspace slots, Workspace state) const {
     sources.for_each(state, [&](ClassState const& each) { start_class(each, draws); });
-    Outcome outcome;
     for (Index done = 0; done < policy.last;) {
       // Many paths end within a few slots, so the first blocks are short.
       Block const block{.work = slots,

@@ -81,6 +81,7 @@ struct SlottedParams : SlottedScalars {
   std::vector<SourceClass> classes;
   Bands bands;
   std::vector<double> buffers;
+  std::vector<double> recorded{};
 
   [[nodiscard]] Index outputs() const {
     return static_cast<Index>(bands.bands.size() + buffers.size());
@@ -94,7 +95,7 @@ struct SlottedParams : SlottedScalars {
   template <class Lend>
   SlottedView view(Lend& lend) const {
     return {*this,
-            {lend(classes), static_cast<Index>(classes.size())},
+            {lend(classes), static_cast<Index>(classes.size()), lend(recorded)},
             bands.view(lend),
             lend(buffers),
             static_cast<Index>(buffers.size())};

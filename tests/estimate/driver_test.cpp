@@ -59,7 +59,7 @@ TEST(Verdict, NoHitGivesAnUpperBound) {
 TEST(Verdict, FlagsASampleThatOneScoreDominates) {
   std::vector<double> scores(10'000, 1.0);
   scores[7] = 300;
-  EXPECT_THAT(judge({}, {tally_of(scores.data(), 10'000)}).note, HasSubstr("dominate"));
+  EXPECT_THAT(judge({}, Pooled({tally_of(scores.data(), 10'000)})).note, HasSubstr("dominate"));
 }
 
 TEST(Verdict, FlagsAnOverdoneTwistAndAnUnderflow) {

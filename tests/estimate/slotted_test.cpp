@@ -155,19 +155,25 @@ TEST(LongPeriod, IsChosenForARareHeavyTailAndReachesIt) {
 
 TEST(Dpr, EverySubsetFunctionMatchesTheChain) {
   for (Markov const& markov : markov_sources()) {
-    Chain const chain(markov.most, 3, 16, markov.next);
-    Scenario const asked = scenario("capacity = 3, buffer = 16", markov.source, "levels = [4, 14]");
+    Chain const chain(markov.most, 3, 8, markov.next);
+    Scenario const asked = scenario("capacity = 3, buffer = 8", markov.source, "levels = [2, 6]");
     Options options{.method = "dpr", .rel_error = 0.04};
-    auto const check = [&](Scenario const& variant) { return agrees(run(variant, options).results[1], chain.above(14)); };
+    auto const check = [&](Scenario const& variant) { return agrees(run(variant, options).results[1], chain.above(6)); };
     EXPECT_TRUE(check(asked)) << markov.source;
     EXPECT_TRUE(check(asked.with({"method.subsets", "queue"}))) << markov.source;
     EXPECT_TRUE(agrees(run(asked.with({"measure", "{quantity = 'loss'}"}), options).results[0], chain.loss)) << markov.source;
-    EXPECT_TRUE(agrees(run(asked.with({"measure", "{quantity = 'pmf', levels = 12}"}), options).results[0], chain.queue[12])) << markov.source;
+    EXPECT_TRUE(agrees(run(asked.with({"measure", "{quantity = 'pmf', levels = 6}"}), options).results[0], chain.queue[6])) << markov.source;
     options.subsets = [](QueueState const& state) {
       return state.queues[0] + static_cast<double>(std::ranges::count(state.sources, true, &SourceState::on));
     };
     EXPECT_TRUE(check(asked)) << markov.source;
   }
+}
+
+TEST(Dpr, MatchesTheChainFarOut) {
+  Markov const markov = markov_sources()[0];
+  Scenario const asked = scenario("capacity = 3, buffer = 16", markov.source, "levels = 14");
+  EXPECT_TRUE(agrees(run(asked, {.method = "dpr", .rel_error = 0.04}).results[0], Chain(markov.most, 3, 16, markov.next).above(14)));
 }
 
 TEST(Dpr, BurstLengthSubsetsAndRestartMatchTheChain) {

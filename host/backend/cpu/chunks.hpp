@@ -1,6 +1,8 @@
 // Shares a batch's chunks among threads and tallies each.
 #pragma once
 
+#include <functional>
+
 #include <vector>
 
 #include "host/backend/cpu/parallel.hpp"
@@ -29,5 +31,26 @@ std::vector<Tally> tally_chunks(Batch const& batch, Index outputs, int threads,
   });
   return tallies;
 }
+
+/// For experiments that only the CPU runs: `simulate` writes one replication's scores.
+class FunctionSampler final : public Sampler {
+ public:
+  FunctionSampler(Index outputs, int threads, std::function<void(Replication, Path)> simulate)
+      : outputs_(outputs), threads_(threads), simulate_(std::move(simulate)) {}
+
+  std::vector<Tally> run(Batch const& batch) override {
+    return tally_chunks(batch, outputs_, threads_, [&] {
+      return [&](Batch const& chunk, Scores scores) {
+        for (Index r = 0; r < chunk.count; ++r)
+          simulate_(chunk.first + r, {.values = scores.values + r, .stride = scores.stride});
+      };
+    });
+  }
+
+ private:
+  Index outputs_;
+  int threads_;
+  std::function<void(Replication, Path)> simulate_;
+};
 
 }  // namespace raretail

@@ -26,6 +26,7 @@ constexpr double most_run_work = 4e9;
 bool needs_a_witness(Model const& model) {
   double heavy = 0;
   for (SourceClass const& source : model.traffic.classes) {
+    if (source.kind == Kind::batch && is_heavy(source.on)) return true;
     bool const has_off = source.kind == Kind::onoff || source.gated;
     bool const has_on = has_off || source.kind == Kind::bursts;
     if ((has_on && is_heavy(source.on)) || (has_off && is_heavy(source.off)) ||
@@ -108,7 +109,8 @@ void add_system(Problem const& problem, double value, Plan& plan) {
 
 bool covers(Model const& model) {
   if (model.link().service) return model.measure.quantity != Quantity::delay;
-  return slotted::covers_plain(model) && !model.traffic.gaussian;
+  return slotted::covers_plain(model) && !model.traffic.gaussian &&
+         std::ranges::none_of(model.traffic.classes, &SourceClass::repeats);
 }
 
 double forecast(Problem const& problem) {

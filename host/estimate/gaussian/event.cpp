@@ -52,7 +52,7 @@ double asymptote_of(Event const& event) {
 }  // namespace
 
 bool covers(Model const& model) {
-  return model.traffic.gaussian && model.traffic.classes.empty() && model.links.size() == 1 &&
+  return model.traffic.gaussian && model.traffic.classes.empty() && model.is_one_queue() &&
          model.measure.quantity != Quantity::pmf;
 }
 

@@ -1,4 +1,4 @@
-// The methods for sources that are followed period by period, on one slotted link.
+// The methods for sources that are not all Gaussian, on one slotted link.
 #pragma once
 
 #include "host/estimate/plan.hpp"
@@ -8,6 +8,9 @@ namespace raretail::slotted {
 bool covers_plain(Model const& model);
 double forecast_plain(Problem const& problem);
 Plan plan_plain(Problem const& problem);
+
+bool covers_replay(Model const& model);
+Plan plan_replay(Problem const& problem);
 
 bool covers_long_period(Model const& model);
 double forecast_long_period(Problem const& problem);

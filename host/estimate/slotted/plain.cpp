@@ -20,7 +20,7 @@ constexpr double least_log_bound = -21;
 }  // namespace
 
 bool covers_plain(Model const& model) {
-  return !model.link().service && model.links.size() == 1 && !gaussian::covers(model);
+  return model.is_one_queue() && !gaussian::covers(model);
 }
 
 double forecast_plain(Problem const& problem) {
@@ -35,7 +35,8 @@ double forecast_plain(Problem const& problem) {
 Plan plan_plain(Problem const& problem) {
   Model const& model = problem.model;
   bool const loss = model.measure.quantity == Quantity::loss;
-  double const each = slot_work(model.traffic, event_work) +
+  bool const jumps = !loss && model.traffic.has_only(SourceClass::Kind::batch);
+  double const each = slot_work(model.traffic, event_work) - (jumps ? idle_slot_work : 0) +
                       (loss ? 3 * static_cast<double>(problem.levels.size()) : 0);
   gaussian::PathMaker maker(model, problem.single_precision);
   double const most =
@@ -43,9 +44,10 @@ Plan plan_plain(Problem const& problem) {
   Profile const profile = highest_profile(problem, least_log_bound);
   Window const window = window_for(problem, profile, 4, most);
   Index const slots = window.scalars.warm_up + window.scalars.window;
-  TrafficJob job{.simulator =
-                     SlottedParams{window.scalars, model.traffic.classes, bands_of(problem),
-                                   loss ? problem.levels : std::vector<double>{}}};
+  TrafficJob job{.simulator = SlottedParams{
+                     window.scalars, model.traffic.classes, bands_of(problem),
+                     loss ? problem.levels : std::vector<double>{}, model.traffic.recorded}};
+  if (jumps) job.simulator = BatchParams{window.scalars, model.traffic.classes, bands_of(problem)};
   if (model.traffic.gaussian) job.paths = maker.paths(slots);
   double const work = static_cast<double>(slots) * each +
                       30 * static_cast<double>(state_size_of(model.traffic.classes)) + 500;

@@ -20,11 +20,22 @@ std::optional<SourceClass> as_periods(SourceClass source) {
     return SourceClass{
         .kind = Kind::bursts, .arrivals = source.arrivals, .whole = true, .on = constant_law(1)};
   }
-  if (source.kind != Kind::renewal) return source;
+  if (source.kind < Kind::renewal) return source;
   if (!source.gated) return {};
   source.kind = Kind::onoff;
   source.rate = 1 / source.gap.mean;
   return source;
+}
+
+/// The log of a batch class's mean weight, with its sizes binned as if they were burst lengths.
+double batch_log_mean(BinnedClass const& batches, Tilt const& tilt) {
+  Binned const& sizes = batches.fresh[1];
+  double sum = -tilt.theta * batches.source.on.mean;
+  for (std::size_t b = 0; b < sizes.value.size() && sizes.tail[b] > 0; ++b) {
+    sum += (sizes.tail[b] - sizes.tail[b + 1]) *
+           std::expm1(std::min(tilt.theta * std::min(sizes.value[b], tilt.cap), 600.0));
+  }
+  return batches.source.arrivals * tilt.time * sum;
 }
 
 /// Roughly, of a renewal class's count. Gaps much longer than the tilt allows do not add to it.
@@ -46,6 +57,11 @@ Profile::Profile(Model const& model, double level)
       margin_(model.link().capacity - model.traffic.mean) {
   for (SourceClass const& source : model.traffic.classes) {
     if (auto const periods = as_periods(source)) classes.emplace_back(*periods);
+    if (source.kind == Kind::batch) {
+      SourceClass sizes = source;
+      sizes.kind = Kind::bursts;
+      batches_.emplace_back(sizes);
+    }
   }
   double const buffer = model.buffer_at(level);
   auto const horizon = model.measure.horizon;
@@ -88,6 +104,7 @@ double Profile::log_mean(Tilt const& tilt) const {
   }
   double sum = tilt.theta * tilt.theta * variance / 2;
   for (BinnedClass const& binned : classes) sum += ClassTilt(binned, tilt).log_mean();
+  for (BinnedClass const& batches : batches_) sum += batch_log_mean(batches, tilt);
   return sum;
 }
 
@@ -168,15 +185,17 @@ Settling Profile::settling(double tolerance, double most) const {
 }
 
 double slot_work(Traffic const& traffic, double each) {
-  double work = traffic.gaussian ? 20 : 5;
+  double work = traffic.gaussian ? 20 : idle_slot_work;
   for (SourceClass const& source : traffic.classes) {
     auto const count = static_cast<double>(source.count);
     if (source.kind == Kind::onoff || source.gated)
       work += count * 2 * each / (source.on.mean + source.off.mean);
     if (source.kind == Kind::renewal) work += count * each / source.gap.mean;
     if (source.kind == Kind::poisson) work += each > 20 ? 2 * each * source.arrivals : 40;
-    if (source.kind == Kind::bursts) work += 2 * each * source.arrivals;
-    work += count / 64;
+    if (source.kind == Kind::bursts || source.kind == Kind::batch)
+      work += 2 * each * source.arrivals;
+    if (source.repeats()) work += count * (source.kind == Kind::cascade ? 2 * each : 2);
+    if (source.has_state()) work += count / 64;
   }
   return work;
 }

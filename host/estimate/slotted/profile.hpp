@@ -45,8 +45,11 @@ class Profile {
   Model const* model_;
   double level_;
   double margin_;
+  std::vector<BinnedClass> batches_;
   double beyond_ = 0;  // the share after the last anchor
 };
+
+inline constexpr double idle_slot_work = 5;
 
 /// The counted work of one slot, where each period or packet takes `each`.
 double slot_work(Traffic const& traffic, double each);

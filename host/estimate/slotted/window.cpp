@@ -9,6 +9,18 @@
 
 namespace raretail::slotted {
 
+namespace {
+
+/// A cascade or trace brings exactly its mean in each repeat, so the queue forgets it in about two.
+double repeating_memory(Model const& model) {
+  Index longest = 0;
+  for (SourceClass const& source : model.traffic.classes)
+    longest = std::max(longest, source.length);
+  return 2 * static_cast<double>(longest);
+}
+
+}  // namespace
+
 Window window_for(Problem const& problem, Profile const& profile, double times, double most) {
   Model const& model = problem.model;
   Window window{.scalars = {.capacity = model.link().capacity -
@@ -32,15 +44,21 @@ Window window_for(Problem const& problem, Profile const& profile, double times, 
   Fields const settings = model.settings();
   double const tolerance = problem.goal.precision() / 10;
   // The profile is coarse at a few slots, where slots are cheap anyway.
-  auto const enough = static_cast<Index>(profile.settling(tolerance, most / (1 + times)).time) + 50;
+  double const repeat = repeating_memory(model);
+  auto const enough =
+      static_cast<Index>(std::max(profile.settling(tolerance, most / (1 + times)).time,
+                                  std::min(repeat, most / (1 + times)))) +
+      50;
   Index const warm_up =
       settings.whole_if("warm_up", 0, longest / 2, Dimension::time).value_or(enough);
   window.scalars.warm_up = warm_up;
   window.scalars.window = settings.whole_if("window", 1, longest, Dimension::time)
                               .value_or(static_cast<Index>(times * static_cast<double>(enough)));
   // The middle of the window stands for all of it.
-  window.settling = profile.settling(
-      0, static_cast<double>(warm_up) + static_cast<double>(window.scalars.window) / 3);
+  double const middle =
+      static_cast<double>(warm_up) + static_cast<double>(window.scalars.window) / 3;
+  window.settling = profile.settling(0, middle);
+  if (repeat > 2 * middle) window.settling = {.time = middle, .omitted = 0.5};
   return window;
 }
 

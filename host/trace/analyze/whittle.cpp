@@ -1,4 +1,4 @@
-#include "host/trace/whittle.hpp"
+#include "host/trace/analyze/whittle.hpp"
 
 #include <algorithm>
 #include <array>

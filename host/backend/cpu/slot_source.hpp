@@ -1,0 +1,31 @@
+// Draws sources slot after slot on the CPU, each class apart, for as long as it is asked.
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "host/backend/cpu/engine.hpp"
+#include "host/model/traffic.hpp"
+
+namespace raretail {
+
+/// One replication of all the sources that are not Gaussian.
+class SlotSource {
+ public:
+  SlotSource(std::span<SourceClass const> classes, double const* recorded, Replication replication);
+
+  /// The work of one class in its next `slots` slots, which are at most block_slots and start at
+  /// `begin`. It is valid until the next call.
+  std::span<double const> next(Index source, Index begin, Index slots);
+  /// The size of a packet of that class, from a stream of its own.
+  double packet(Index source, Law const& size);
+
+ private:
+  Sources sources_;
+  NaturalDraws<BulkEngine> draws_;
+  std::vector<double> state_;
+  std::vector<Index> offsets_;
+  std::vector<double> work_;
+};
+
+}  // namespace raretail

@@ -1,0 +1,87 @@
+// A Cluster of MPI ranks.
+#include <cstdlib>
+#include <numeric>
+#include <string>
+#include <vector>
+
+#include "raretail/cluster.hpp"
+#include "raretail/error.hpp"
+
+#ifdef RARETAIL_HAS_MPI
+#define OMPI_SKIP_MPICXX
+#define MPICH_SKIP_MPICXX
+#include <mpi.h>
+#endif
+
+namespace raretail {
+namespace {
+
+bool is_one_of_several() {
+  bool several = false;
+  for (char const* const name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
+    char const* const size = std::getenv(name);
+    several = several || (size != nullptr && std::string(size) != "1");
+  }
+  char const* const tasks = std::getenv("SLURM_STEP_NUM_TASKS");
+  return several ||
+         (std::getenv("PMIX_RANK") != nullptr && tasks != nullptr && std::string(tasks) != "1");
+}
+
+#ifdef RARETAIL_HAS_MPI
+/// MPI's default error handler ends the job, so no call returns a failure.
+class Mpi final : public Cluster {
+ public:
+  Mpi() {
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+    MPI_Comm_size(MPI_COMM_WORLD, &size_);
+    MPI_Comm local = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &local);
+    MPI_Comm_rank(local, &local_rank_);
+    MPI_Comm_size(local, &local_size_);
+    MPI_Comm_free(&local);
+  }
+  Mpi(Mpi const&) = delete;
+  Mpi& operator=(Mpi const&) = delete;
+  ~Mpi() override { MPI_Finalize(); }
+
+  [[nodiscard]] int rank() const override { return rank_; }
+  [[nodiscard]] int size() const override { return size_; }
+  [[nodiscard]] int local_rank() const override { return local_rank_; }
+  [[nodiscard]] int local_size() const override { return local_size_; }
+
+  double least(double value) override {
+    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MIN, MPI_COMM_WORLD);
+    return value;
+  }
+  void gather(std::span<std::byte const> own, std::span<int const> sizes, std::byte* all) override {
+    std::vector<int> offsets(sizes.size());
+    std::exclusive_scan(sizes.begin(), sizes.end(), offsets.begin(), 0);
+    MPI_Allgatherv(own.data(), sizes[rank_], MPI_BYTE, all, sizes.data(), offsets.data(), MPI_BYTE,
+                   MPI_COMM_WORLD);
+  }
+  void abort(int status) override { MPI_Abort(MPI_COMM_WORLD, status); }
+
+ private:
+  int rank_ = 0;
+  int size_ = 1;
+  int local_rank_ = 0;
+  int local_size_ = 1;
+};
+#endif
+
+}  // namespace
+
+std::shared_ptr<Cluster> join_mpi() {
+  if (!is_one_of_several()) return nullptr;
+#ifdef RARETAIL_HAS_MPI
+  return std::make_shared<Mpi>();
+#else
+  throw InputError(
+      "mpirun", "this build has no MPI, so every rank would do the whole run",
+      "Build with ./dev, which installs Open MPI, or pool separate seeds with raretail merge.");
+#endif
+}
+
+}  // namespace raretail

@@ -1,0 +1,50 @@
+// Finds where a noisy, falling probability passes a target.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "raretail/analysis.hpp"
+#include "raretail/result.hpp"
+
+namespace raretail {
+
+/// Works in log x and log P, where every tail of interest is gently curved.
+class Search {
+ public:
+  /// The probability at x, roughly or to the full precision.
+  using Probe = std::function<LevelResult(double x, bool precise)>;
+
+  /// x stays from `least` to `most`. If `whole`, it takes whole values only.
+  Search(Probe probe, double target, double least, double most, bool whole);
+
+  /// The root is `least` if that already meets the target, and infinite if `most` does not.
+  Interval root(double start);
+  /// Why the root cannot be trusted, if it cannot.
+  [[nodiscard]] std::string const& doubt() const { return doubt_; }
+
+ private:
+  struct Point {
+    double x;
+    double excess;  // log(P / target)
+    double error;   // its standard error
+    std::string doubt;
+  };
+
+  void add(double x, bool precise);
+  [[nodiscard]] Point const* last_above() const;
+  [[nodiscard]] Point const* first_below() const;
+  [[nodiscard]] double beyond(bool upwards) const;
+  [[nodiscard]] double between(Point const& above, Point const& below, int turn) const;
+  bool close_in(bool precise);
+
+  Probe probe_;
+  double target_;
+  double least_;
+  double most_;
+  bool whole_;
+  std::vector<Point> points_;  // by x
+  std::string doubt_;
+};
+
+}  // namespace raretail

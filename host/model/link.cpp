@@ -1,0 +1,47 @@
+#include "host/model/link.hpp"
+
+#include "host/model/laws.hpp"
+
+namespace raretail {
+namespace {
+
+void read_scheduler(Fields const& fields, Link& link) {
+  std::string const name = fields.choice("scheduler", {"fifo", "priority", "wrr"}, "fifo");
+  if (name != "fifo") link.scheduler = name == "wrr" ? Scheduler::wrr : Scheduler::priority;
+  if (name != "fifo" && fields.has("service")) {
+    fields.fail("scheduler", "a link with a service law is served in order of arrival",
+                "Give the link a capacity instead, and its sources a packet size.");
+  }
+  if (fields.has("weights") && name != "wrr") {
+    fields.fail("weights", "weights apply only to round robin", R"(Add scheduler = "wrr".)");
+  }
+  link.weights = fields.numbers("weights", {.low = 1, .high = 1e6});
+  if (!fields.has("preemptive")) return;
+  auto const* const flag = fields.at("preemptive").as<bool>();
+  if (flag == nullptr || name != "priority") {
+    fields.fail("preemptive", "preemptive is true or false, on a priority link",
+                R"(Write scheduler = "priority" and preemptive = true.)");
+  }
+  link.preemptive = *flag;
+}
+
+}  // namespace
+
+Link read_link(Fields const& fields) {
+  fields.allow({"capacity", "service", "buffer", "scheduler", "weights", "preemptive"});
+  Link link;
+  read_scheduler(fields, link);
+  if (fields.has("service")) {
+    if (fields.has("capacity"))
+      fields.fail("capacity", "a link has a capacity or a service, not both", "Remove one.");
+    link.service = read_law(fields.table("service"));
+    if (auto const buffer = fields.whole_if("buffer", 0, 1'000'000'000'000'000))
+      link.buffer = static_cast<double>(*buffer);
+    return link;
+  }
+  link.capacity = fields.number("capacity", Range::above(0), Dimension::rate);
+  link.buffer = fields.number_if("buffer", Range::from(0), Dimension::work).value_or(infinity);
+  return link;
+}
+
+}  // namespace raretail

@@ -1,0 +1,159 @@
+// The public API for Python. Reports cross as JSON, and traffic as arrays.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "raretail/raretail.hpp"
+
+namespace nb = nanobind;
+
+namespace raretail {
+namespace {
+
+using Array = nb::ndarray<nb::numpy, double, nb::ndim<1>>;
+using Pairs = std::vector<std::pair<std::string, std::string>>;
+
+struct Report {
+  std::string json;
+  std::string table;
+  std::string figure = "[]";
+};
+
+template <class T>
+Report report_of(T const& made, Figure const& figure = {}) {
+  return {.json = to_json(made), .table = to_table(made), .figure = to_json(figure)};
+}
+
+Array array_of(std::vector<double> values) {
+  auto held = std::make_unique<std::vector<double>>(std::move(values));
+  nb::capsule const owner(held.get(), [](void* p) noexcept { delete static_cast<std::vector<double>*>(p); });
+  auto* const kept = held.release();
+  return {kept->data(), {kept->size()}, owner};
+}
+
+std::vector<Setting> settings_of(Pairs const& pairs) {
+  std::vector<Setting> settings;
+  for (auto const& [key, value] : pairs) settings.push_back({.key = key, .value = value});
+  return settings;
+}
+
+/// Runs `work` without the GIL. It takes the GIL back now and then to look for Ctrl-C.
+template <class Work>
+auto unlocked(Options options, Work work) {
+  std::exception_ptr signal;
+  options.interrupt = [&] {
+    nb::gil_scoped_acquire const lock;
+    if (!signal && PyErr_CheckSignals() != 0) signal = std::make_exception_ptr(nb::python_error());
+    return signal != nullptr;
+  };
+  try {
+    nb::gil_scoped_release const release;
+    auto result = work(options);
+    if (!signal) return result;
+  } catch (...) {
+    if (!signal) throw;
+  }
+  std::rethrow_exception(signal);
+}
+
+void bind_inputs(nb::module_& module) {
+  nb::class_<Scenario>(module, "Scenario")
+      .def(nb::init<>())
+      .def_static("load", &Scenario::load)
+      .def_static("parse", &Scenario::parse)
+      .def("with_all", [](Scenario const& scenario, Pairs const& pairs) { return scenario.with_all(settings_of(pairs)); })
+      .def("to_toml", &Scenario::to_toml);
+  nb::class_<Options>(module, "Options")
+      .def(nb::init<>())
+      .def_rw("method", &Options::method)
+      .def_rw("backend", &Options::backend)
+      .def_rw("precision", &Options::precision)
+      .def_rw("seed", &Options::seed)
+      .def_rw("threads", &Options::threads)
+      .def_rw("rel_error", &Options::rel_error)
+      .def_rw("replications", &Options::replications)
+      .def_rw("time_limit", &Options::time_limit)
+      .def_rw("checkpoint", &Options::checkpoint);
+  nb::class_<TraceOptions>(module, "TraceOptions")
+      .def(nb::init<>())
+      .def_rw("slot", &TraceOptions::slot)
+      .def_rw("column", &TraceOptions::column)
+      .def_rw("time_column", &TraceOptions::time_column)
+      .def_rw("kind", &TraceOptions::kind)
+      .def_rw("unit", &TraceOptions::unit)
+      .def_rw("time_unit", &TraceOptions::time_unit)
+      .def_rw("decimal", &TraceOptions::decimal)
+      .def_rw("date_order", &TraceOptions::date_order);
+  nb::class_<Trace>(module, "Trace")
+      .def_static("read", &read_trace, nb::call_guard<nb::gil_scoped_release>())
+      .def_static("of", [](nb::ndarray<double const, nb::ndim<1>, nb::c_contig, nb::device::cpu> const& values, TraceOptions const& options) {
+        return make_trace(std::span(values.data(), values.size()), options);
+      });
+}
+
+void bind_estimators(nb::module_& module) {
+  module.def("run", [](Scenario const& scenario, Pairs const& sweeps, Options const& options) {
+    return unlocked(options, [&](Options const& own) {
+      auto const runs = run_sweep(scenario, settings_of(sweeps), own);
+      return runs.front().settings.empty() ? report_of(runs.front(), figure_of(runs)) : report_of(runs, figure_of(runs));
+    });
+  });
+  module.def("run_trace", [](Trace const& trace, Scenario const& question, std::string const& model, Options const& options) {
+    Result const result = unlocked(options, [&](Options const& own) { return run(trace, question, own, model); });
+    return report_of(result, figure_of({result}));
+  });
+  module.def("compare", [](Scenario const& scenario, std::vector<std::string> const& methods, Options const& options) {
+    auto const runs = unlocked(options, [&](Options const& own) { return compare(scenario, methods, own); });
+    return report_of(runs, figure_of(runs));
+  });
+  module.def("merge", [](std::vector<std::string> const& texts) {
+    std::vector<Result> runs;
+    runs.reserve(texts.size());
+    for (std::string const& text : texts) runs.push_back(parse_result(text));
+    Result const result = merge(runs);
+    return report_of(result, figure_of({result}));
+  });
+  module.def("size", [](Scenario const& scenario, Trace const* trace, std::string const& model, double target, std::string const& find, Options const& options) {
+    Sizing const sizing = unlocked(options, [&](Options const& own) {
+      Target const wanted{.probability = target, .find = find};
+      return trace != nullptr ? size(*trace, scenario, wanted, own, model) : size(scenario, wanted, own);
+    });
+    return report_of(sizing, figure_of(sizing));
+  }, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg());
+}
+
+void bind_trace_tools(nb::module_& module) {
+  module.def("analyze", [](Trace const& trace) {
+    Analysis const analysis = unlocked({}, [&](Options const&) { return analyze(trace); });
+    return report_of(analysis, figure_of(analysis));
+  });
+  module.def("fit", [](Trace const& trace, Scenario const& question, std::string const& model) {
+    Fit const fitted = unlocked({}, [&](Options const&) { return fit(trace, question, model); });
+    return std::pair(report_of(fitted, figure_of(fitted)), fitted.scenario);
+  });
+  module.def("generate", [](Scenario const& scenario, std::int64_t slots, std::int64_t paths, bool departures, std::int64_t copies, Options const& options) {
+    return array_of(unlocked(options, [&](Options const& own) { return generate(scenario, {.slots = slots, .departures = departures, .copies = copies}, own, paths); }));
+  });
+  module.def("shape", [](Trace const& trace, int depth, std::string const& multiplier, std::string const& capacity, std::uint64_t seed) {
+    Shaped shaped = unlocked({}, [&](Options const&) { return shape(trace, {.depth = depth, .multiplier = multiplier, .capacity = capacity, .seed = seed}); });
+    Report const report = report_of(shaped, figure_of(trace, shaped));
+    return std::pair(report, array_of(std::move(shaped.trace.values)));
+  });
+}
+
+}  // namespace
+}  // namespace raretail
+
+// InputError is a std::invalid_argument, which nanobind raises as ValueError.
+NB_MODULE(_core, module) {
+  using raretail::Report;
+  nb::class_<Report>(module, "Report").def_ro("json", &Report::json).def_ro("table", &Report::table).def_ro("figure", &Report::figure);
+  module.def("version", &raretail::version);
+  raretail::bind_inputs(module);
+  raretail::bind_estimators(module);
+  raretail::bind_trace_tools(module);
+}

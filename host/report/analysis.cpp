@@ -1,0 +1,121 @@
+// The reports of analyze and fit.
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "host/model/document.hpp"
+#include "host/model/units.hpp"
+#include "host/report/layout.hpp"
+#include "host/report/values.hpp"
+#include "raretail/report.hpp"
+
+namespace raretail {
+namespace {
+
+Value value_of(std::optional<Interval> const& interval) {
+  Value json;
+  if (!interval) return json;
+  json["estimate"].data = interval->estimate;
+  json["ci_low"].data = interval->ci_low;
+  json["ci_high"].data = interval->ci_high;
+  return json;
+}
+
+std::string shown(Interval const& interval) {
+  return fmt::format("{:.3f} ({:.3f} to {:.3f})", interval.estimate, interval.ci_low,
+                     interval.ci_high);
+}
+
+}  // namespace
+
+std::string to_table(Analysis const& analysis) {
+  std::vector<std::string> lines = {
+      "Trace: " + analysis.trace,
+      fmt::format("Mean: {:.6g} a slot{}", analysis.mean,
+                  analysis.rate ? ", " + format_rate(*analysis.rate) : "")};
+  if (analysis.mean > 0) {
+    lines.push_back(fmt::format(
+        "Burstiness: peak {:.3g} times the mean, deviation {:.3g} times, {:.3g}% of slots idle",
+        analysis.peak / analysis.mean, std::sqrt(analysis.variance) / analysis.mean,
+        100 * analysis.idle_share));
+  }
+  lines.push_back(fmt::format("Shape: variance {:.6g}, skewness {:.3g}, excess kurtosis {:.3g}",
+                              analysis.variance, analysis.skewness, analysis.kurtosis));
+  if (analysis.tail_index) lines.push_back("Tail index: " + shown(*analysis.tail_index));
+  std::string scaling;
+  for (std::size_t i = 0; i < analysis.scaling.q.size(); ++i)
+    scaling += fmt::format("{}h({:g}) = {:.2f}", i > 0 ? ", " : "", analysis.scaling.q[i],
+                           analysis.scaling.h[i]);
+  if (!scaling.empty()) lines.push_back("Scaling: " + scaling);
+  std::vector<TextRow> rows = {{"estimator", "H", "95% interval"}};
+  for (auto const& [name, hurst, scales, statistics] : analysis.hurst) {
+    rows.push_back({name, hurst ? fmt::format("{:.3f}", hurst->estimate) : "none",
+                    hurst ? fmt::format("{:.3f} to {:.3f}", hurst->ci_low, hurst->ci_high) : ""});
+  }
+  return fmt::format("{}\n{}\nH to use: {}{}\n", labelled(lines), columns(rows),
+                     analysis.recommended ? shown(*analysis.recommended) + ", " : "",
+                     analysis.reason);
+}
+
+std::string to_json(Analysis const& analysis) {
+  Value json = stamped();
+  json["trace"].data = analysis.trace;
+  if (analysis.totals) {
+    json["packets"].data = analysis.totals->packets;
+    bool const whole = analysis.totals->bytes == std::floor(analysis.totals->bytes) &&
+                       analysis.totals->bytes < 9e18;
+    json["bytes"].data = whole ? Value::Data(static_cast<std::int64_t>(analysis.totals->bytes))
+                               : analysis.totals->bytes;
+    json["duration"].data = analysis.totals->duration;
+  }
+  json["samples"].data = analysis.samples;
+  if (analysis.slot) json["slot"].data = *analysis.slot;
+  if (analysis.rate) json["rate"].data = *analysis.rate;
+  add_details({{"mean", analysis.mean},
+               {"variance", analysis.variance},
+               {"peak", analysis.peak},
+               {"peak_to_mean", analysis.peak / analysis.mean},
+               {"skewness", analysis.skewness},
+               {"kurtosis", analysis.kurtosis},
+               {"idle_share", analysis.idle_share}},
+              json);
+  json["warnings"] = list_of(analysis.warnings);
+  for (HurstEstimate const& each : analysis.hurst) {
+    json["hurst"][each.name] = value_of(each.hurst);
+    add_details({{"scales", each.scales}, {"statistics", each.statistics}},
+                json["diagrams"][each.name]);
+  }
+  json["recommended"] = value_of(analysis.recommended);
+  json["reason"].data = analysis.reason;
+  add_details({{"q", analysis.scaling.q}, {"h", analysis.scaling.h}}, json["multifractal"]);
+  json["tail_index"] = value_of(analysis.tail_index);
+  return json_text(json);
+}
+
+std::string to_table(Fit const& fit) {
+  std::vector<TextRow> rows = {{"model", "factor off the replay", "chosen", "fit"}};
+  for (Candidate const& each : fit.candidates)
+    rows.push_back({each.model, each.factor ? fmt::format("{:.2f}", *each.factor) : "",
+                    each.model == fit.model ? "yes" : "", each.note});
+  return labelled({"Trace: " + fit.trace,
+                   fmt::format("Model: {}, H = {}", fit.model, shown(fit.hurst))}) +
+         "\n" + columns(rows);
+}
+
+std::string to_json(Fit const& fit) {
+  Value json = stamped();
+  json["trace"].data = fit.trace;
+  json["model"].data = fit.model;
+  json["hurst"] = value_of(fit.hurst);
+  json["warnings"] = list_of(fit.warnings);
+  Value::List candidates;
+  for (Candidate const& each : fit.candidates) {
+    add_details({{"model", each.model}, {"factor", each.factor.value_or(NAN)}, {"note", each.note}},
+                candidates.emplace_back());
+  }
+  json["candidates"].data = std::move(candidates);
+  json["scenario"] = fit.scenario.document().root;
+  return json_text(json);
+}
+
+}  // namespace raretail

@@ -1,0 +1,175 @@
+// Figures of runs.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/report/values.hpp"
+#include "host/support/text.hpp"
+#include "raretail/plot.hpp"
+
+namespace raretail {
+namespace {
+
+struct Dot {
+  double x;
+  LevelResult const* level;
+};
+
+struct Curve {
+  std::string label;
+  std::vector<Dot> dots;
+};
+
+/// What tells a run from the others, leaving out its first `skipped` settings.
+std::string label_of(Result const& run, std::size_t skipped) {
+  std::string label;
+  for (std::size_t i = skipped; i < run.settings.size(); ++i)
+    label += fmt::format("{}{} = {}", label.empty() ? "" : ", ", run.settings[i].key,
+                         run.settings[i].value);
+  return label.empty() ? run.method : label;
+}
+
+/// A sweep with one level runs along its first key, and anything else along its levels.
+bool is_along_sweep(std::vector<Result> const& runs) {
+  return std::ranges::all_of(runs, [](Result const& run) {
+    return run.results.size() == 1 && !run.settings.empty() && to_number(run.settings[0].value);
+  });
+}
+
+std::vector<Curve> curves_of(std::vector<Result> const& runs, double unit) {
+  std::vector<Curve> curves;
+  bool const along = is_along_sweep(runs);
+  for (Result const& run : runs) {
+    std::string const label =
+        along && run.settings.size() == 1 ? "estimate" : label_of(run, along ? 1 : 0);
+    auto curve = std::ranges::find(curves, label, &Curve::label);
+    if (curve == curves.end()) curve = curves.insert(curve, {.label = label, .dots = {}});
+    for (LevelResult const& level : run.results)
+      curve->dots.push_back(
+          {.x = along ? to_number(run.settings[0].value).value_or(0) : level.level / unit,
+           .level = &level});
+  }
+  for (Curve& curve : curves) std::ranges::sort(curve.dots, {}, &Dot::x);
+  return curves;
+}
+
+using Pick = std::function<std::optional<double>(LevelResult const&)>;
+
+/// A bin is drawn as its density, so that a power law is a straight line.
+void add(Panel& panel, Curve const& curve, Series series, Pick const& y, Pick const& high = {}) {
+  for (auto const [x, level] : curve.dots) {
+    double const value = y(*level).value_or(0);
+    if (!(value > 0) || (panel.log_x && x <= 0) || (high && !high(*level))) continue;
+    double const width = level->level - number_in(level->details, "above").value_or(level->level);
+    double const scale = width > 0 && panel.y_label == "probability density" ? 1 / width : 1;
+    series.x.push_back(x);
+    series.y.push_back(value * scale);
+    if (high) series.y_high.push_back(high(*level).value_or(0) * scale);
+  }
+  if (!series.x.empty()) panel.series.push_back(std::move(series));
+}
+
+void add_curve(Panel& panel, Curve const& curve, int colour, bool alone) {
+  auto const if_reliable = [](double LevelResult::* member, bool wanted) {
+    return [=](LevelResult const& level) {
+      return level.reliable == wanted ? std::optional(level.*member) : std::nullopt;
+    };
+  };
+  auto const detail = [](char const* name) {
+    return [=](LevelResult const& level) { return number_in(level.details, name); };
+  };
+  if (alone)
+    add(panel, curve, {"across H's interval", "band", -1}, detail("at_hurst_low"),
+        detail("at_hurst_high"));
+  add(panel, curve, {alone ? "95% interval" : "", "band", colour},
+      if_reliable(&LevelResult::ci_low, true), if_reliable(&LevelResult::ci_high, true));
+  add(panel, curve, {curve.label, "marked", colour}, if_reliable(&LevelResult::estimate, true));
+  add(panel, curve, {alone ? "unreliable" : curve.label + ", unreliable", "hollow", colour},
+      if_reliable(&LevelResult::estimate, false));
+  add(panel, curve, {alone ? "replay" : "", "points", alone ? 1 : colour}, &LevelResult::replay);
+  if (!alone) return;
+  add(panel, curve, {"lower bound", "dashed", 2}, &LevelResult::lower_bound);
+  add(panel, curve, {"asymptote", "dotted", 3}, &LevelResult::asymptote);
+}
+
+Panel main_panel(Result const& first, std::string const& unit) {
+  Panel panel{.title = "", .x_label = "level", .y_label = "P(Q > level)"};
+  if (first.quantity == "loss")
+    panel = {.title = "", .x_label = "buffer", .y_label = "share of work lost"};
+  if (first.quantity == "delay") panel.y_label = "P(wait > level)";
+  if (first.quantity == "pmf")
+    panel.y_label =
+        number_in(first.results.back().details, "above") ? "probability density" : "P(Q = level)";
+  if (!unit.empty()) panel.x_label += " (" + unit + ")";
+  return panel;
+}
+
+bool spans_decades(std::vector<Curve> const& curves) {
+  auto const& dots = curves.front().dots;
+  auto const first = std::ranges::find_if(dots, [](Dot dot) { return dot.x > 0; });
+  return dots.front().x >= 0 && first != dots.end() && dots.back().x >= 50 * first->x;
+}
+
+void add_valleys(std::vector<Result> const& runs, std::vector<Curve> const& curves,
+                 Figure& figure) {
+  Panel panel{.title = "", .x_label = "twist", .y_label = "relative variance of one replication"};
+  if (is_along_sweep(runs) && runs[0].settings[0].key == "method.twist") {
+    for (Curve const& curve : curves) {
+      add(panel, curve, {"", "marked", static_cast<int>(&curve - curves.data())},
+          [](LevelResult const& level) {
+            return level.estimate > 0 ? std::pow(level.std_error / level.estimate, 2) *
+                                            static_cast<double>(level.replications)
+                                      : 0;
+          });
+    }
+  }
+  for (LevelResult const& level : runs[0].results) {
+    auto const twists = std::ranges::find(level.details, "valley_twists", &Detail::name);
+    if (twists == level.details.end()) continue;
+    panel.series.push_back({fmt::format("level {:g}", level.level), "points",
+                            static_cast<int>(panel.series.size()),
+                            std::get<std::vector<double>>(twists->value),
+                            std::get<std::vector<double>>(twists[1].value)});
+  }
+  if (!panel.series.empty()) figure.panels.push_back(std::move(panel));
+}
+
+}  // namespace
+
+Figure figure_of(std::vector<Result> const& runs) {
+  if (runs.empty() || runs[0].results.empty()) return {};
+  Result const& first = runs.front();
+  bool const kilobytes = first.level_unit == "bytes" && first.results.back().level >= 1e4;
+  auto const curves = curves_of(runs, kilobytes ? 1e3 : 1);
+  Panel panel = main_panel(first, kilobytes ? "kB" : first.level_unit);
+  if (is_along_sweep(runs)) panel.x_label = first.settings[0].key;
+  panel.log_x = spans_decades(curves);
+  Panel gains{.title = "",
+              .x_label = panel.x_label,
+              .y_label = "acceleration over plain Monte Carlo",
+              .log_x = panel.log_x};
+  for (int i = 0; i < std::ssize(curves); ++i) {
+    add_curve(panel, curves[i], i, curves.size() == 1);
+    add(gains, curves[i], {curves[i].label, "marked", i}, &LevelResult::acceleration);
+  }
+  if (auto const exponent = number_in(first.details, "power_law_exponent");
+      exponent && runs.size() == 1 && panel.y_label == "probability density") {
+    Series& line = panel.series.emplace_back(
+        Series{fmt::format("power law, exponent {:.2f}", *exponent), "dashed", 2});
+    for (auto const [x, level] : curves[0].dots) {
+      if (!level->reliable || level->estimate <= 0 || x <= 0) continue;
+      line.x.push_back(x);
+      line.y.push_back(number_in(first.details, "power_law_scale").value_or(0) *
+                       std::pow((level->level + number_in(level->details, "above").value_or(0)) / 2,
+                                -*exponent));
+    }
+  }
+  Figure figure{.panels = {panel}};
+  if (gains.series.size() > 1 || (gains.series.size() == 1 && gains.series[0].label != "plain"))
+    figure.panels.push_back(gains);
+  add_valleys(runs, curves, figure);
+  return figure;
+}
+
+}  // namespace raretail

@@ -1,0 +1,54 @@
+// Figures, as data and as files.
+#pragma once
+
+#include <filesystem>
+
+#include "raretail/generate.hpp"
+#include "raretail/size.hpp"
+
+namespace raretail {
+
+struct Series {
+  std::string label;  ///< empty for none
+  /// line, dashed, dotted, marked (a line with points), points, hollow (points), or band
+  std::string style;
+  int colour = 0;  ///< series with one number go together; -1 is grey
+  std::vector<double> x{};
+  std::vector<double> y{};
+  std::vector<double> y_high{};  ///< the top of a band
+};
+
+struct Panel {
+  std::string title;
+  std::string x_label;
+  std::string y_label;
+  bool log_x = false;
+  bool log_y = true;
+  std::vector<Series> series{};
+};
+
+struct Figure {
+  std::vector<Panel> panels;
+};
+
+/// Tail curves or PMFs, with the twist valley and the acceleration where the runs have them.
+Figure figure_of(std::vector<Result> const& runs);
+/// Each Hurst estimator's diagram.
+Figure figure_of(Analysis const& analysis);
+/// Each candidate's queue beside the trace's replay.
+Figure figure_of(Fit const& fit);
+/// The search's runs, and where they meet the target.
+Figure figure_of(Sizing const& sizing);
+/// The start of the trace, before and after.
+Figure figure_of(Trace const& trace, Shaped const& shaped);
+/// What each source's generator draws, against the density that it should have.
+Figure generator_figure(Scenario const& scenario, Options const& options = {});
+
+std::string to_json(Figure const& figure);
+
+/// Throws InputError now if write_plot() would later.
+void require_plottable(std::filesystem::path const& file);
+/// Through gnuplot. The extension picks .svg, .png or .pdf.
+void write_plot(std::filesystem::path const& file, Figure const& figure);
+
+}  // namespace raretail

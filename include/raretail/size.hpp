@@ -1,0 +1,39 @@
+// The smallest buffer or capacity that meets a target.
+#pragma once
+
+#include "raretail/fit.hpp"
+
+namespace raretail {
+
+struct Target {
+  double probability = 1e-9;
+  std::string find = "buffer";  ///< or capacity
+};
+
+struct Sizing {
+  /// An error of 2% in the probability is usually well under 1% in the size.
+  static constexpr double default_rel_error = 0.02;
+
+  Target target;
+  double value = 0;  ///< in the scenario's units: work, or work a slot
+  double ci_low = 0;
+  double ci_high = 0;
+  bool reliable = false;
+  std::string unit;            ///< as Result::level_unit
+  std::optional<double> slot;  ///< seconds
+  /// For a trace, the values at the two ends of H's interval.
+  std::vector<double> across_hurst;
+  
+ std::vector<double> tried; ///< in the search, each with its probability
+ std::vector<double> probabilities;
+  double seconds = 0;
+  Result check;  ///< a run at the value found
+  std::vector<std::string> warnings;
+};
+
+/// A time limit covers the whole search. For a capacity, the measure's highest level counts.
+Sizing size(Scenario const& scenario, Target const& target, Options const& options = {});
+Sizing size(Trace const& trace, Scenario const& question, Target const& target,
+            Options const& options = {}, std::string const& model = "auto");
+
+}  // namespace raretail
