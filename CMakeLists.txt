@@ -17,6 +17,14 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
+# The build type of .ci/sanitize, for clang.
+set(CMAKE_CXX_FLAGS_SANITIZE "-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fno-sanitize-recover=all \
+    -fsanitize=address,undefined")
+if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
+  file(GLOB parsers host/support/*.cpp host/trace/read/*.cpp host/model/units.cpp host/report/load.cpp)
+  set_source_files_properties(${parsers} PROPERTIES COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
+endif()
+
 # With ccache, pip and other checkouts reuse what one build has compiled.
 find_program(RARETAIL_CCACHE ccache)
 if(RARETAIL_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)

@@ -1,10 +1,11 @@
-"""P(Q > 380) = 4.7e-11 under FGN to a 1% standard error, beside the paper's method in NumPy."""
+"""P(Q > 380) = 4.7e-11 under FGN beside the paper's method in NumPy and subset sampling."""
 
 import statistics
 import time
 
 import numpy as np
-from harness import raretail
+import openturns
+from harness import ONE_CORE, command, best_times
 from numpy.typing import NDArray
 from scipy.linalg import solve_triangular
 
@@ -74,12 +75,37 @@ def paper_method(slots: int, seed: int) -> tuple[float, float]:
     return float(scores.mean()), time.perf_counter() - start
 
 
+def subset_sampling(slots: int) -> tuple[float, float, float]:
+    """OpenTURNS on the same paths: the estimate, its relative error, and the seconds."""
+    sums = np.cumsum(cholesky_factor(slots), axis=0).T
+    drain = MARGIN * np.arange(1, slots + 1)
+    peak = openturns.PythonFunction(slots, 1, func_sample=lambda z: (np.asarray(z) @ sums - drain).max(axis=1)[:, None])
+    output = openturns.CompositeRandomVector(peak, openturns.RandomVector(openturns.Normal(slots)))
+    start = time.perf_counter()
+    sampler = openturns.SubsetSampling(openturns.ThresholdEvent(output, openturns.Greater(), LEVEL))
+    sampler.setMaximumOuterSampling(2)
+    sampler.setBlockSize(250)
+    sampler.run()
+    result = sampler.getResult()
+    return result.getProbabilityEstimate(), result.getCoefficientOfVariation(), time.perf_counter() - start
+
+
+def growth() -> None:
+    ours = ["run", "examples/deep.toml", *ONE_CORE, "--rel-error", str(REL_ERROR), "--levels"]
+    curve = ",".join(f"{level:.1f}" for level in np.linspace(LEVEL / 50, LEVEL, 50))
+    one, many = best_times(lambda: command(*ours, "380"), lambda: command(*ours, curve))
+    print(f"50 levels take {many / one:.1f} times as long as the highest alone")
+    for level in ("305", "2300"):
+        result = command(*ours, level).level
+        print(f"{result['estimate']:.1e} to 1% takes {result['replications']} replications")
+
+
 def main() -> None:
-    ours = ["run", "examples/deep.toml", "--levels", "380", "--backend", "cpu", "--threads", "1"]
+    ours = ["run", "examples/deep.toml", "--levels", "380", *ONE_CORE]
     ratios = []
     for seed in SEEDS:
-        run = raretail(*ours, "--rel-error", str(REL_ERROR), "--seed", str(seed))
-        result = run.output["results"][0]
+        run = command(*ours, "--rel-error", str(REL_ERROR), "--seed", str(seed))
+        result = run.level
         estimate, seconds = paper_method(result["horizon"], seed)
         ratios.append(seconds / run.seconds)
         print(
@@ -88,8 +114,13 @@ def main() -> None:
         )
     print(f"median speed ratio {statistics.median(ratios):.1f}")
     for replications in ("1000", "100000"):
-        run = raretail(*ours, "--replications", replications)
+        run = command(*ours, "--replications", replications)
         print(f"{replications} whole paths: {run.megabytes:.0f} MB")
+    growth()
+    rough = command(*ours, "--rel-error", "0.1")
+    estimate, error, seconds = subset_sampling(rough.level["horizon"])
+    print(f"OpenTURNS: {estimate:.1e} to {error:.0%} in {seconds:.0f} s; raretail to 10% in {rough.seconds:.3f} s")
+    print(f"speed ratio at 10%: {seconds * (error / 0.1) ** 2 / rough.seconds:.2g} (derived)")
 
 
 if __name__ == "__main__":

@@ -1,13 +1,15 @@
-"""Runs the built raretail as a user would, and measures the whole process."""
+"""Times raretail and its peers."""
 
 import json
 import subprocess
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
+ONE_CORE = ("--backend", "cpu", "--threads", "1")
 
 
 @dataclass
@@ -16,11 +18,39 @@ class Measured:
     seconds: float
     megabytes: float
 
+    @property
+    def level(self) -> Any:
+        return self.output["results"][0]
 
-def raretail(*arguments: str | Path) -> Measured:
-    """Time one command, start-up included, and read its peak memory."""
-    command = ["time", "-f", "%M", ROOT / "build/raretail", *arguments, "--json"]
+
+def command(*arguments: str | Path, launcher: Sequence[str] = ()) -> Measured:
+    """Time one raretail command, start-up included, and read its peak memory."""
+    words = ["time", "-f", "%M", *launcher, ROOT / "build/raretail", *arguments, "--json"]
     start = time.perf_counter()
-    done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT)
+    done = subprocess.run(words, capture_output=True, text=True, check=True, cwd=ROOT)
     seconds = time.perf_counter() - start
     return Measured(json.loads(done.stdout), seconds, int(done.stderr.split()[-1]) / 1000)
+
+
+def has_gpu() -> bool:
+    words = [ROOT / "build/raretail", "run", ROOT / "examples/deep.toml", "--backend", "cuda"]
+    return subprocess.run(words, capture_output=True, check=False).returncode == 0
+
+
+def best_times(*works: Callable[[], object], trials: int = 5) -> list[float]:
+    """The least time of each. They take turns, so that a busy moment hurts them alike."""
+    best = [float("inf")] * len(works)
+    for _ in range(trials):
+        for index, work in enumerate(works):
+            start = time.perf_counter()
+            work()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best
+
+
+def native_peer(name: str, *libraries: str) -> list[float]:
+    """Build and run one of bench/peers, and return the numbers that it prints."""
+    program = ROOT / "build" / f"peer-{name}"
+    source = ROOT / "bench/peers" / f"{name}.cpp"
+    subprocess.run(["g++", "-std=c++20", "-O3", "-march=native", source, "-o", program, *libraries], check=True)
+    return [float(word) for word in subprocess.check_output([program], text=True).split()]

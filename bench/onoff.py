@@ -1,20 +1,31 @@
-"""P(Q > 1000) = 2.7e-10 under heavy-tailed ON/OFF sources, against plain Monte Carlo."""
+"""Plain ON/OFF slots a second beside peers, and what long-period sampling gains over them."""
 
-from harness import raretail
+from harness import ONE_CORE, command, native_peer
 
-COMMON = ["run", "examples/heavy-onoff.toml", "--backend", "cpu", "--threads", "1"]
+COMMON = ["run", "examples/heavy-onoff.toml", *ONE_CORE]
 
 
-def main() -> None:
-    ours = raretail(*COMMON, "--levels", "1000", "--method", "long-period")
-    result = ours.output["results"][0]
+def slots_a_second() -> None:
+    loop, share = native_peer("onoff_loop")
+    ns3, packets = native_peer("onoff_ns3", "-lns3-core", "-lns3-network", "-lns3-applications")
+    job = ["run", "examples/ariffin/table-5.1.toml", "--set", "sweep=none", "--levels", "1,10"]
+    run = command(*job, *ONE_CORE, "--method", "plain", "--set", "method={warm_up=0, window=1e6}", "--replications", "100")
+    ours = 1e8 / run.seconds
+    print(f"slots a second: raretail {ours:.3g}, a loop {loop:.3g}, ns-3 {ns3:.3g}")
+    print(f"  {ours / loop:.1f} and {ours / ns3:.0f} times")
+    print(f"  P(Q > 1) {run.level['estimate']:.4f} and {share:.4f}; ns-3 sent {packets:.2f} of 2.37 a slot")
+
+
+def acceleration() -> None:
+    ours = command(*COMMON, "--levels", "1000", "--method", "long-period")
+    result = ours.level
     error = result["std_error"] / result["estimate"]
     print(
         f"long-period: {result['estimate']:.3e} to {error:.1%} in {ours.seconds:.1f} s, pilots "
         f"included, and {ours.megabytes:.0f} MB"
     )
-    plain = raretail(*COMMON, "--levels", "30", "--method", "plain", "--time-limit", "5")
-    run = plain.output["results"][0]
+    plain = command(*COMMON, "--levels", "30", "--method", "plain", "--time-limit", "5")
+    run = plain.level
     rate = run["replications"] * (run["warm_up"] + run["window"]) / plain.seconds
     print(f"plain: {rate:.3g} slots a second")
     # Plain Monte Carlo never sees this level, so its cost is derived. Taking every slot as an
@@ -27,10 +38,11 @@ def main() -> None:
         f"acceleration, with overflows of {episode:.0f} slots: "
         f"{seconds * episode / ours.seconds:.2g} (derived)"
     )
-    splitting = raretail(*COMMON, "--levels", "1000", "--method", "dpr", "--time-limit", "20")
-    factor = splitting.output["results"][0]["largest_factor"]
+    splitting = command(*COMMON, "--levels", "1000", "--method", "dpr", "--time-limit", "20")
+    factor = splitting.level["largest_factor"]
     print(f"dpr, oversampling by up to {factor:.2g}: {splitting.megabytes:.0f} MB")
 
 
 if __name__ == "__main__":
-    main()
+    slots_a_second()
+    acceleration()

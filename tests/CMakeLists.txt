@@ -3,6 +3,7 @@ find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
 include(GoogleTest)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER test_sources EXCLUDE REGEX "/fuzz/[^/]*$")
 add_executable(raretail_tests ${test_sources})
 target_link_libraries(raretail_tests PRIVATE raretail::raretail raretail_flags raretail_dependencies
   GTest::gmock GTest::gtest_main ${RAPIDCHECK_LIBRARY})
@@ -14,3 +15,8 @@ add_dependencies(raretail_tests raretail)
 # Tests run side by side, so idle threads must not spin.
 gtest_discover_tests(raretail_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
   PROPERTIES ENVIRONMENT "OMP_WAIT_POLICY=passive" TIMEOUT 240)
+
+# Only clang can link it, but the linter needs its compile command from any compiler.
+add_executable(raretail_fuzz EXCLUDE_FROM_ALL fuzz/parsers.cpp)
+target_link_libraries(raretail_fuzz PRIVATE raretail::raretail raretail_flags raretail_dependencies)
+target_link_options(raretail_fuzz PRIVATE -fsanitize=fuzzer)

@@ -8,6 +8,7 @@
 #include <cstdlib>
 
 #include "host/support/input.hpp"
+#include "host/report/values.hpp"
 
 namespace raretail::test {
 
@@ -54,9 +55,12 @@ std::string error_of(std::function<void()> const& action) {
   return "no error";
 }
 
+double detail(std::vector<Detail> const& details, std::string const& name) {
+  return number_in(details, name).value_or(std::nan(""));
+}
+
 double detail(LevelResult const& result, std::string const& name) {
-  auto const found = std::ranges::find(result.details, name, &Detail::name);
-  return found == result.details.end() ? std::nan("") : std::get<double>(found->value);
+  return detail(result.details, name);
 }
 
 double number(Value const& value) {

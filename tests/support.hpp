@@ -36,6 +36,7 @@ testing::AssertionResult agrees(LevelResult const& result, LevelResult const& ot
 /// The message of the InputError that `action` throws, or "no error".
 std::string error_of(std::function<void()> const& action);
 
+double detail(std::vector<Detail> const& details, std::string const& name);
 double detail(LevelResult const& result, std::string const& name);
 double number(Value const& value);
 

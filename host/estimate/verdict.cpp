@@ -45,11 +45,11 @@ std::string lasting_doubt(LevelPlan const& plan, LevelResult const& result) {
   if (plan.witness && std::fabs(result.estimate - plan.witness->first) >
                           2.5 * std::hypot(result.std_error, plan.witness->second)) {
     return fmt::format(
-        "long-period sampling gives {:.3g}, and splitting tends to miss rare long periods",
+        "long-period sampling gives {:.3g}, and splitting tends to miss rare long periods and large jumps",
         plan.witness->first);
   }
   if (result.estimate < plan.trusted_down_to) {
-    return "with several heavy-tailed sources, splitting can come out far too low this deep";
+    return "with heavy tails or large jumps, splitting can come out far too low this deep";
   }
   return {};
 }

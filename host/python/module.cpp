@@ -15,6 +15,7 @@ namespace raretail {
 namespace {
 
 using Array = nb::ndarray<nb::numpy, double, nb::ndim<1>>;
+using Values = nb::ndarray<double const, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Pairs = std::vector<std::pair<std::string, std::string>>;
 
 struct Report {
@@ -90,7 +91,7 @@ void bind_inputs(nb::module_& module) {
       .def_rw("date_order", &TraceOptions::date_order);
   nb::class_<Trace>(module, "Trace")
       .def_static("read", &read_trace, nb::call_guard<nb::gil_scoped_release>())
-      .def_static("of", [](nb::ndarray<double const, nb::ndim<1>, nb::c_contig, nb::device::cpu> const& values, TraceOptions const& options) {
+      .def_static("of", [](Values const& values, TraceOptions const& options) {
         return make_trace(std::span(values.data(), values.size()), options);
       });
 }
@@ -127,7 +128,11 @@ void bind_estimators(nb::module_& module) {
 }
 
 void bind_trace_tools(nb::module_& module) {
-  module.def("analyze", [](Trace const& trace) {
+  module.def("whittle", [](Values const& values) {
+ Interval const hurst = whittle(std::span(values.data(), values.size()));
+ return std::vector{hurst.estimate, hurst.ci_low, hurst.ci_high};
+}, nb::call_guard<nb::gil_scoped_release>());
+module.def("analyze", [](Trace const& trace) {
     Analysis const analysis = unlocked({}, [&](Options const&) { return analyze(trace); });
     return report_of(analysis, figure_of(analysis));
   });

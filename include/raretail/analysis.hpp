@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "raretail/trace.hpp"
+#include <span>
 
 namespace raretail {
 
@@ -54,5 +55,8 @@ struct Analysis {
 };
 
 Analysis analyze(Trace const& trace);
+
+/// Whittle's H alone, with none of analyze()'s checks but that it can be estimated.
+Interval whittle(std::span<double const> values);
 
 }  // namespace raretail

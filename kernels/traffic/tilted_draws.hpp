@@ -73,7 +73,7 @@ class TiltedDraws {
     double const u = stream_.uniform() * tail[0];
     Index const bin = find_bin(tail, u);
     double const* const edges = edges_of(state);
-    record(row, bin, edges, start);
+    record(row, bin, edges, state.source.whole ? std::ceil(start) : start);
     Law const& law = on ? state.source.on : state.source.off;
     if (edges[bin + 1] - edges[bin] == 1 && state.source.whole) return edges[bin + 1];
     double const* const natural =
@@ -85,8 +85,10 @@ class TiltedDraws {
   RARETAIL_HOST_DEVICE double standing_bursts(ClassState const& state) {
     double const arrivals = state.source.arrivals;
     double before = 0;
-    for (Index cell = -1; before < stop_; ++cell) {
-      double const after = cell < 0 ? 0 : lesser(tilt_->cell_ends[cell], stop_);
+    // Whole bursts that arrive in the last slot begin after the stop, and are not recorded.
+double const until = state.source.whole ? stop_ - 1 : stop_;
+for (Index cell = -1; cell < 0 ? stop_ > 0 : before < until; ++cell) {
+double const after = cell < 0 ? 0 : lesser(tilt_->cell_ends[cell], until);
       count(tilt_->row(state.index, cell, true), 2 * tilt_->bins) =
           arrivals * (cell < 0 ? state.source.on.mean : after - before);
       before = after;

@@ -154,20 +154,26 @@ TEST(LongPeriod, IsChosenForARareHeavyTailAndReachesIt) {
 }
 
 TEST(Dpr, EverySubsetFunctionMatchesTheChain) {
-  for (Markov const& markov : markov_sources()) {
+  for (Markov const& markov : {markov_sources()[0], markov_sources()[1]}) {
     Chain const chain(markov.most, 3, 8, markov.next);
-    Scenario const asked = scenario("capacity = 3, buffer = 8", markov.source, "levels = [2, 6]");
+    Scenario const asked = scenario("capacity = 3, buffer = 8", markov.source, "levels = 6");
     Options options{.method = "dpr", .rel_error = 0.04};
-    auto const check = [&](Scenario const& variant) { return agrees(run(variant, options).results[1], chain.above(6)); };
-    EXPECT_TRUE(check(asked)) << markov.source;
-    EXPECT_TRUE(check(asked.with({"method.subsets", "queue"}))) << markov.source;
-    EXPECT_TRUE(agrees(run(asked.with({"measure", "{quantity = 'loss'}"}), options).results[0], chain.loss)) << markov.source;
-    EXPECT_TRUE(agrees(run(asked.with({"measure", "{quantity = 'pmf', levels = 6}"}), options).results[0], chain.queue[6])) << markov.source;
+    auto const check = [&](Scenario const& variant, double answer) { return agrees(run(variant, options).results[0], answer); };
+    EXPECT_TRUE(check(asked, chain.above(6))) << markov.source;
+    EXPECT_TRUE(check(asked.with({"method.subsets", "queue"}), chain.above(6))) << markov.source;
+    EXPECT_TRUE(check(asked.with({"measure", "{quantity = 'loss'}"}), chain.loss)) << markov.source;
+    EXPECT_TRUE(check(asked.with({"measure.quantity", "pmf"}), chain.queue[6])) << markov.source;
     options.subsets = [](QueueState const& state) {
       return state.queues[0] + static_cast<double>(std::ranges::count(state.sources, true, &SourceState::on));
     };
-    EXPECT_TRUE(check(asked)) << markov.source;
+    EXPECT_TRUE(check(asked, chain.above(6))) << markov.source;
   }
+}
+
+TEST(Dpr, IsRightOrFlaggedWherePoissonArrivalsJumpOverItsSubsets) {
+  Markov const markov = markov_sources()[2];
+  LevelResult const result = run(scenario("capacity = 3, buffer = 8", markov.source, "levels = [2, 6]"), {.method = "dpr", .rel_error = 0.04}).results[1];
+  EXPECT_TRUE(agrees(result, Chain(markov.most, 3, 8, markov.next).above(6)) || result.note.find("jumps") != std::string::npos) << result.note;
 }
 
 TEST(Dpr, MatchesTheChainFarOut) {

@@ -7,6 +7,7 @@
 #include "host/backend/cpu/simd.hpp"
 #include "kernels/fft.hpp"
 #include "kernels/gaussian/predictor.hpp"
+#include "host/backend/cpu/parallel.hpp"
 
 namespace raretail {
 namespace {
@@ -24,6 +25,23 @@ Index suitable_capacity(PathParams const& params, Index wanted) {
   // Rebuilt coefficients are shared by as many paths as fit in 32 MB.
   Index const fitting = (Index{4} << 20) / params.points;
   return round_up(std::clamp<Index>(lesser(fitting, wanted), 1, 256), simd::product_lanes);
+}
+
+/// Calls `take` with the arrivals of an even replication and the next. `room` holds two embeddings.
+template <class Take>
+void embed(PathParams const& params, Replication even, Pair<double>* room, Take take) {
+  auto const size = static_cast<Index>(params.amplitude.size());
+  Pair<double>* const arrivals = room + size;
+  simd::spectrum(even, params.amplitude.data(), size, room);
+  if (!params.single_precision) {
+    forward_fft(room, arrivals, size);
+    take(arrivals);
+    return;
+  }
+  auto* const narrow = reinterpret_cast<Pair<float>*>(arrivals);
+  for (Index k = 0; k < size; ++k) narrow[k] = {.first = static_cast<float>(room[k].first), .second = static_cast<float>(room[k].second)};
+  forward_fft(narrow, narrow + size, size);
+  take(narrow + size);
 }
 
 template <class Real>
@@ -62,23 +80,8 @@ PathTiles PathGenerator::draw(Replication first, Index count, StopRule const& st
 }
 
 void PathGenerator::draw_by_embedding(Replication first, Index count) {
-  auto const size = static_cast<Index>(params_->amplitude.size());
-  Pair<double>* const spectrum = spectra_.get();
-  Pair<double>* const arrivals = spectrum + size;
   for (Index r = 0; r < count; r += 2) {
-    simd::spectrum(first + r, params_->amplitude.data(), size, spectrum);
-    if (params_->single_precision) {
-      auto* const narrow = reinterpret_cast<Pair<float>*>(arrivals);
-      for (Index k = 0; k < size; ++k) {
-        narrow[k] = {.first = static_cast<float>(spectrum[k].first),
-                     .second = static_cast<float>(spectrum[k].second)};
-      }
-      forward_fft(narrow, narrow + size, size);
-      copy_pair(narrow + size, params_->points, tiles_[r]);
-    } else {
-      forward_fft(spectrum, arrivals, size);
-      copy_pair(arrivals, params_->points, tiles_[r]);
-    }
+    embed(*params_, first + r, spectra_.get(), [&](auto const* arrivals) { copy_pair(arrivals, params_->points, tiles_[r]); });
   }
 }
 
@@ -104,6 +107,19 @@ void PathGenerator::draw_in_sequence(Replication first, Index count, StopRule co
     }
   }
   for (Index r = 0; r < count; ++r) tiles_[r][0] = 0;
+}
+
+void draw_arrivals(PathParams const& params, Replication first, double mean, Index slots, std::span<double> rows, int threads) {
+  Index const count = std::ssize(rows) / slots;
+  parallel_tasks(divide_up(count, 2), threads, [&] {
+    return [&, room = allocate<Pair<double>>(2 * std::ssize(params.amplitude))](Index pair) {
+      embed(params, first + 2 * pair, room.get(), [&](auto const* arrivals) {
+        double* const even = &rows[2 * pair * slots];
+        for (Index k = 0; k < slots; ++k) even[k] = mean + arrivals[k].first;
+        for (Index k = 0; 2 * pair + 1 < count && k < slots; ++k) even[slots + k] = mean + arrivals[k].second;
+      });
+    };
+  });
 }
 
 }  // namespace raretail

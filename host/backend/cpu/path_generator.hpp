@@ -1,6 +1,8 @@
 // One thread's Gaussian path generator.
 #pragma once
 
+#include <span>
+
 #include <hwy/aligned_allocator.h>
 
 #include "kernels/gaussian/path.hpp"
@@ -29,5 +31,8 @@ class PathGenerator {
   hwy::AlignedFreeUniquePtr<double[]> values_;
   hwy::AlignedFreeUniquePtr<Pair<double>[]> spectra_;
 };
+
+/// The arrivals themselves, by circulant embedding, as rows of `slots`. `first` is even.
+void draw_arrivals(PathParams const& params, Replication first, double mean, Index slots, std::span<double> rows, int threads);
 
 }  // namespace raretail

@@ -21,12 +21,13 @@ using Kind = SourceClass::Kind;
 /// A run may take this long, or twenty times the usual, before it is abandoned.
 constexpr double most_run_work = 4e9;
 
-/// Whether overflow may take several long periods at once. Splitting then tends to come out far
-/// too low, with nothing in its own scores to show it.
+/// Whether overflow may take several long periods at once, or one jump over many subsets.
+/// Splitting then tends to come out too low, with nothing in its own scores to show it.
 bool needs_a_witness(Model const& model) {
   double heavy = 0;
   for (SourceClass const& source : model.traffic.classes) {
-    if (source.kind == Kind::batch && is_heavy(source.on)) return true;
+    bool const jumps = source.kind == Kind::poisson || source.kind == Kind::bursts || source.kind == Kind::batch;
+if (jumps && !model.link().service) return true;
     bool const has_off = source.kind == Kind::onoff || source.gated;
     bool const has_on = has_off || source.kind == Kind::bursts;
     if ((has_on && is_heavy(source.on)) || (has_off && is_heavy(source.off)) ||

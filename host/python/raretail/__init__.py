@@ -9,13 +9,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
+from numpy.typing import ArrayLike
+
 from . import _core, _inputs
 from ._inputs import Amount, Comparing, Drawing, File, Fitting, Input, Keywords, Reading
 from .results import Analysis, Fit, Interval, Reals, Result, Runs, Shaped, Sizing
 
 __all__ = [
-    "Analysis", "Fit", "Interval", "Result", "Runs", "Shaped", "Sizing",
-    "analyze", "compare", "fit", "generate", "merge", "run", "shape", "size", "sweep",
+    "Analysis", "Fit", "Interval", "Reals", "Result", "Runs", "Shaped", "Sizing",
+    "analyze", "compare", "fit", "generate", "merge", "run", "shape", "size", "sweep", "whittle",
 ]
 __version__ = _core.version()
 
@@ -78,6 +80,11 @@ def analyze(trace: Input, /, **keywords: Unpack[Reading]) -> Analysis:
     """Give a trace's rates, Hurst estimates and warnings."""
     _inputs.check_keywords(keywords, Reading)
     return Analysis(_core.analyze(_inputs.trace_of(trace, keywords)))
+
+
+def whittle(values: ArrayLike, /) -> Interval:
+    """Estimate H by Whittle's method alone, which is much quicker than analyze()."""
+    return Interval(*_core.whittle(_inputs.values_of(values)))
 
 
 def fit(trace: Input, /, **keywords: Unpack[Fitting]) -> Fit:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 
@@ -134,12 +134,7 @@ def scenario_of(given: Input, keywords: Mapping[str, Any]) -> _core.Scenario:
     raise ValueError("this takes a scenario, not an array. Pass fit(array).scenario instead.")
 
 
-def trace_of(given: Input, keywords: Mapping[str, Any]) -> _core.Trace:
-    options = _core.TraceOptions()
-    for name in Reading.__annotations__.keys() & keywords.keys():
-        setattr(options, name, str(keywords[name]))
-    if isinstance(given, str | PathLike):
-        return _core.Trace.read(given, options)
+def values_of(given: Any) -> NDArray[np.float64]:
     values = np.asarray(given)
     if values.ndim != 1 or values.dtype.kind not in "biuf":
         raise ValueError(
@@ -148,7 +143,16 @@ def trace_of(given: Input, keywords: Mapping[str, Any]) -> _core.Trace:
         )
     if isinstance(given, np.ma.MaskedArray):
         values = np.where(given.mask, np.nan, values)
-    return _core.Trace.of(np.ascontiguousarray(values, dtype=np.float64), options)
+    return np.ascontiguousarray(values, dtype=np.float64)
+
+
+def trace_of(given: Input, keywords: Mapping[str, Any]) -> _core.Trace:
+    options = _core.TraceOptions()
+    for name in Reading.__annotations__.keys() & keywords.keys():
+        setattr(options, name, str(keywords[name]))
+    if isinstance(given, str | PathLike):
+        return _core.Trace.read(given, options)
+    return _core.Trace.of(values_of(given), options)
 
 
 def whole(name: str, value: Any, limit: int = 2**63) -> int:

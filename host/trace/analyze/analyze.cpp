@@ -67,18 +67,13 @@ void recommend(Findings const& findings, Analysis& analysis) {
 
 }  // namespace
 
-std::optional<std::string> unfit_for_analysis(Trace const& trace) {
-  if (trace.values.empty() ||
-      !std::ranges::all_of(trace.values, [](double x) { return std::fabs(x) <= 1e100; })) {
-    throw InputError(trace.name,
-                     "it is empty, or has a value that is not a finite number below 1e100",
-                     "Remove or fill in such values.");
+std::optional<std::string> unfit_for_analysis(std::span<double const> values, std::string const& name) {
+  if (values.empty() || !std::ranges::all_of(values, [](double x) { return std::fabs(x) <= 1e100; })) {
+    throw InputError(name, "it is empty, or has a value that is not a finite number below 1e100", "Remove or fill in such values.");
   }
-  if (trace.values.size() < least_slots)
-    return fmt::format("too short: it has {}, and {} are needed",
-                       counted(std::ssize(trace.values), "slot"), least_slots);
-  if (Moments(trace.values).variance < 1e-100)
-    return fmt::format("constant: every slot has {:g}", trace.values.front());
+  if (values.size() < least_slots)
+    return fmt::format("too short: it has {}, and {} are needed", counted(std::ssize(values), "slot"), least_slots);
+  if (std::ranges::all_of(values, [&](double x) { return std::fabs(x - values[0]) < 1e-50; })) return fmt::format("constant: every slot has {:g}", values[0]);
   return {};
 }
 
@@ -104,8 +99,13 @@ bool Findings::needs_short_range() const {
   return moves && short_range.evidence > std::max(10.0, 0.04 * periodogram.count());
 }
 
+Interval whittle(std::span<double const> values) {
+ if (auto const obstacle = unfit_for_analysis(values, "values")) throw InputError("values", "the series is " + *obstacle, "Give a longer one that varies.");
+ return whittle_hurst(Periodogram(values));
+}
+
 Analysis analyze(Trace const& trace) {
-  auto const obstacle = unfit_for_analysis(trace);
+  auto const obstacle = unfit_for_analysis(trace.values, trace.name);
   auto const& values = trace.values;
   Moments const moments(values);
   Analysis analysis{.trace = describe(trace),

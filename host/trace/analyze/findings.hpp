@@ -6,7 +6,7 @@
 namespace raretail {
 
 /// "too short: ..." or "constant: ...", if no H can be estimated. Throws if a value is not finite.
-std::optional<std::string> unfit_for_analysis(Trace const& trace);
+std::optional<std::string> unfit_for_analysis(std::span<double const> values, std::string const& name);
 
 struct Findings {
   explicit Findings(Trace const& trace);

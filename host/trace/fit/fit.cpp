@@ -17,7 +17,7 @@ namespace {
 /// One trace of long-range dependent traffic often misses its own model by this factor, so a model
 /// must be closer than that to the replay to displace FGN, the simplest.
 constexpr double tie = 1.5;
-constexpr double poor_factor = 2;
+constexpr double poor_factor = 3;
 
 Value& measured_link(Value& root) {
   auto* const list = root["link"].as<Value::List>();
@@ -80,7 +80,7 @@ void choose(Findings const& findings, Fit& fit) {
 
 Fit fit(Trace const& trace, Scenario const& question, std::string const& model) {
   require_choice("--model", model, {"auto", "fgn", "farima", "poisson-bursts", "onoff"});
-  if (auto const obstacle = unfit_for_analysis(trace)) {
+  if (auto const obstacle = unfit_for_analysis(trace.values, trace.name)) {
     throw InputError(trace.name, "the series is " + *obstacle,
                      "Check the column, or use a shorter --slot or a longer trace.");
   }

@@ -1,6 +1,7 @@
 #include "raretail/generate.hpp"
 
 #include <fmt/core.h>
+#include <sys/mman.h>
 
 #include <algorithm>
 #include <cmath>
@@ -14,6 +15,7 @@
 #include "host/trace/write/writer.hpp"
 #include "kernels/traffic/slotted.hpp"
 #include "raretail/error.hpp"
+#include "host/backend/cpu/path_generator.hpp"
 
 namespace raretail {
 namespace {
@@ -23,6 +25,18 @@ constexpr Index most_slots = 4'000'000'000;
 
 void stop_if_interrupted(Options const& options) {
  if (interrupted(options)) throw std::runtime_error("interrupted; nothing was written");
+}
+
+/// Zeros. Faulting in small pages would take a third as long as drawing what fills them.
+std::vector<double> large_vector(Index size) {
+  constexpr std::size_t huge_page = 1 << 21;
+  std::vector<double> values;
+  values.reserve(size);
+  void* start = values.data();
+  std::size_t room = size * sizeof(double);
+  if (std::align(huge_page, huge_page, start, room) != nullptr) madvise(start, room, MADV_HUGEPAGE);
+  values.resize(size);
+  return values;
 }
 
 /// One copy of the traffic, with its queues.
@@ -40,9 +54,9 @@ class Copy {
     for (Flow const& flow : model_->traffic.flows) {
       if (flow.source) add_flow(flow, *flow.source, begin, std::span(work).first(sum.size()));
     }
-    double const mean = model_->traffic.gaussian ? model_->traffic.gaussian->mean : 0;
+    
     for (std::size_t k = 0; k < sum.size(); ++k) {
-      if (!gaussian_.empty()) work[k] += gaussian_[begin + k + 1] - gaussian_[begin + k] + mean;
+      if (!gaussian_.empty()) work[k] += gaussian_[begin + k];
       for (std::size_t i = 0; departures && i < queues_.size(); ++i) {
         Link const& link = model_->links[i];
         double const sent = std::min(queues_[i] + work[k], link.capacity);
@@ -88,9 +102,14 @@ class Synthesis {
                           source.count * generation.copies * paths == 1;
     if (!model_.traffic.gaussian) return;
     require_choice("--precision", options.precision, {"double", "single"});
-    params_ = gaussian::PathMaker(model_, options.precision == "single").paths(generation.slots);
-    gaussian_ = chosen_.backend->paths(*params_, first_, paths * generation.copies);
-  }
+    draw_gaussian(model_.traffic.gaussian->mean, paths * generation.copies, options);
+}
+
+/// The whole of the traffic, if it is Gaussian and meets no queue.
+std::optional<std::vector<double>> take_if_gaussian() {
+ if (!model_.traffic.classes.empty() || generation_.departures || generation_.copies > 1) return {};
+ return std::move(gaussian_);
+}
 
   [[nodiscard]] Model const& model() const { return model_; }
   [[nodiscard]] int threads() const { return chosen_.threads; }
@@ -98,7 +117,7 @@ class Synthesis {
   void draw(Index path, std::function<void(Index, std::span<double const>)> const& take) const {
     std::vector<Copy> copies;
     copies.reserve(generation_.copies);
-    Index const size = params_ ? params_->points + 1 : 0;
+    Index const size = gaussian_.empty() ? 0 : generation_.slots;
     for (Index r = path * generation_.copies; r < (path + 1) * generation_.copies; ++r)
       copies.emplace_back(model_, first_ + r, std::span(gaussian_).subspan(r * size, size));
     for (Index begin = 0; begin < generation_.slots; begin += block_slots) {
@@ -116,10 +135,32 @@ class Synthesis {
     if (generation.copies < 1 || generation.copies > 10'000 || paths < 1 || paths > 1'000'000'000)
       throw InputError("--copies", "there must be from 1 to 10,000 copies, and at least one path",
                        "For more sources, give them a count.");
-    return generation;
+    if (static_cast<double>(generation.slots) * static_cast<double>(paths * generation.copies) > 1e15)
+ throw InputError("--slots", "that is over 1e15 values in all", "Ask for fewer slots, copies or paths.");
+return generation;
   }
 
-  void check_model() const {
+  void draw_gaussian(double mean, Index count, Options const& options) {
+  Index const slots = generation_.slots;
+  auto const params = gaussian::PathMaker(model_, options.precision == "single").paths(slots);
+  gaussian_ = large_vector(count * slots);
+  Index const round = round_up(divide_up(Index{1} << 24, slots), 16 * chosen_.threads);
+  for (Index done = 0; done < count; done += round) {
+    stop_if_interrupted(options);
+    auto const rows = std::span(gaussian_).subspan(done * slots, std::min(round, count - done) * slots);
+    if (chosen_.name == "cpu" && params->generator == Generator::circulant) {
+      draw_arrivals(*params, first_ + done, mean, slots, rows, chosen_.threads);
+      continue;
+    }
+    auto const sums = chosen_.backend->paths(*params, first_ + done, std::ssize(rows) / slots);
+    for (Index r = 0; r < std::ssize(rows) / slots; ++r) {
+      double const* const sum = &sums[r * (params->points + 1)];
+      for (Index k = 0; k < slots; ++k) rows[r * slots + k] = sum[k + 1] - sum[k] + mean;
+    }
+  }
+}
+
+void check_model() const {
     if (model_.traffic.gaussian &&
         generation_.slots > (model_.settings().choice("paths", {"auto", "circulant", "hosking"},
                                                       "auto") == "hosking"
@@ -143,7 +184,7 @@ class Synthesis {
   Model model_;
   ChosenBackend chosen_;
   Replication first_;
-  std::shared_ptr<PathParams const> params_;
+  
   std::vector<double> gaussian_;
 };
 
@@ -151,8 +192,9 @@ class Synthesis {
 
 std::vector<double> generate(Scenario const& scenario, Generation const& generation,
                              Options const& options, std::int64_t paths) {
-  Synthesis const synthesis(scenario, generation, options, paths);
-  std::vector<double> all(paths * generation.slots);
+  Synthesis synthesis(scenario, generation, options, paths);
+if (auto whole = synthesis.take_if_gaussian()) return std::move(*whole);
+std::vector<double> all = large_vector(paths * generation.slots);
   // Only the caller's thread may ask about an interrupt, so the paths go in rounds.
 Index const round = synthesis.threads() * divide_up(Index{1} << 21, generation.slots);
 for (Index first = 0; first < paths; first += round) {
