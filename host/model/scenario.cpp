@@ -16,8 +16,8 @@ namespace {
 void require_known_format(Value const& root) {
   Value const* const format = root.find("format");
   if (format == nullptr) return;
-  auto const* number = format->as<std::int64_t>();
-  if (number != nullptr && *number >= 1 && *number <= stored_format) return;
+  double const number = to_number(Fields(root, "", std::nullopt).text("format")).value_or(0);
+if (number >= 1 && number <= stored_format) return;
   throw InputError(
       format->place,
       fmt::format("format {} is not one that this version reads", toml_inline(*format)),

@@ -43,7 +43,7 @@ TEST(Checkpoint, OneFromAnotherRunOrDamagedIsRefusedAndLeftAlone) {
   EXPECT_THAT(error_of([&] { run(deep(), {.seed = 2, .checkpoint = options.checkpoint}); }), HasSubstr("another seed"));
   EXPECT_EQ(read_text(options.checkpoint), saved);
   saved.insert(saved.find("\"done\": ") + 8, "1");
-  for (std::string const& text : {saved, saved.substr(0, 200), std::string("my notes\n")}) {
+  for (std::string const& text : {saved, saved.substr(0, 200) + "\n", std::string("my notes\n")}) {
     options.checkpoint = scratch.file("other", text);
     EXPECT_THAT(error_of([&] { run(deep(), options); }), HasSubstr("damaged"));
     EXPECT_EQ(read_text(options.checkpoint), text);
@@ -53,7 +53,7 @@ TEST(Checkpoint, OneFromAnotherRunOrDamagedIsRefusedAndLeftAlone) {
 TEST(Signals, AKilledRunResumesAndATerminatedOnePrintsWhatItHas) {
   Scratch const scratch;
   std::string const saved = scratch.path("saved");
-  std::string const endless = "raretail run examples/deep.toml --levels 380 --json --rel-error 1e-6 --threads 1 --checkpoint " + saved;
+  std::string const endless = "raretail run examples/deep.toml --levels 380 --json --rel-error 1e-6 --threads 1 --method twist --checkpoint " + saved;
   auto const stopped = [&](char const* signal) {
     return shell(fmt::format("touch {0}.mark; {1} & while kill -0 $! && [ ! {0} -nt {0}.mark ]; do sleep 0.05; done; kill -{2} $!; wait $!", saved, endless, signal));
   };
@@ -63,7 +63,7 @@ TEST(Signals, AKilledRunResumesAndATerminatedOnePrintsWhatItHas) {
   Result const partial = parse_result(exit.out);
   EXPECT_EQ(partial.stopped_by, "interrupt");
   EXPECT_THAT(read_text(saved), HasSubstr(fmt::format("\"done\": {},", partial.replications)));
-  Result const unbroken = run(deep().with({"measure.levels", "380"}), {.method = "mixture", .rel_error = 1e-6, .replications = partial.replications});
+  Result const unbroken = run(deep().with({"measure.levels", "380"}), {.method = "twist", .rel_error = 1e-6, .replications = partial.replications});
   EXPECT_EQ(partial.results[0].estimate, unbroken.results[0].estimate);
   EXPECT_EQ(partial.results[0].std_error, unbroken.results[0].std_error);
 }
@@ -101,7 +101,7 @@ TEST(Merge, PoolsSeedsAsOneLongRunInAnyGrouping) {
 }
 
 TEST(Merge, RunsWithNoHitTightenTheBound) {
-  auto const missed = [](std::uint64_t seed) { return run(deep().with({"measure.levels", "380"}), {.method = "plain", .seed = seed, .replications = 100}); };
+  auto const missed = [](std::uint64_t seed) { return run(scenario("capacity = 2", "model = 'poisson', rate = 1", "levels = 99"), {.method = "plain", .seed = seed, .replications = 100}); };
   LevelResult const level = merge({missed(1), missed(2)}).results[0];
   EXPECT_FALSE(level.reliable);
   EXPECT_NEAR(level.ci_high, 1 - std::pow(0.025, 1.0 / 200), 1e-12);

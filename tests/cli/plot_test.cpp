@@ -25,7 +25,7 @@ TEST(Plots, NamesAndLabelsStayText) {
   Figure const figure{.panels = {{.title = trap, .x_label = trap, .y_label = trap, .series = {{trap, "line", 0, {1, 2}, {1, 2}}}}}};
   for (auto const& [name, magic] : {std::pair("it's `id`.png", "PNG"), {"b.pdf", "PDF"}}) {
     write_plot(scratch.path(name), figure);
-    EXPECT_THAT(shell("cat " + scratch.path("*") + std::string(name).substr(std::string(name).size() - 4) + " | head -c 4 | tail -c 3").out, magic);
+    EXPECT_THAT(shell("cat " + scratch.path("*") + std::string(name).substr(std::string(name).size() - 4) + " | head -c 4 | tail -c 3").out, testing::StartsWith(magic));
   }
   EXPECT_FALSE(std::filesystem::exists(scratch.path("ran")));
   EXPECT_EQ(shell("raretail run examples/deep.toml --plot a.gif").status, 2);

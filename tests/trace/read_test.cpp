@@ -126,6 +126,13 @@ TEST(Series, AnAmbiguousFileNamesTheOptionThatSettlesIt) {
   EXPECT_THAT(error_of([] { read_bytes("1\n2\nthree\n4\n"); }), HasSubstr(":3"));
 }
 
+TEST(Series, AFlawedFirstRowOrARowOfUnitsIsNotTakenForTheHeader) {
+  std::string const rest = "2024-03-13 10:05,2\n2024-03-13 10:10,4\n2024-03-13 10:15,6\n";
+  EXPECT_THAT(read_bytes("time,in\n2024-03-13 10:00,n/a\n" + rest).values, ElementsAre(4, 2, 4, 6));
+  EXPECT_THAT(error_of([&] { read_bytes("time,in\n2024-03-13 10:00,about 3\n" + rest); }), HasSubstr(":2"));
+  EXPECT_EQ(read_bytes("time,in\n-,bits\n" + rest, {.column = "in"}).bytes_each, 0.125);
+}
+
 TEST(Series, ACounterIsDifferencedThroughWrapsAndResets) {
   std::string text;
   std::uint32_t total = 4'294'960'000;

@@ -124,7 +124,7 @@ Figure figure_of(Analysis const& analysis) {
          .x_label = "order q",
          .y_label = "h(q)",
          .log_y = false,
-         .series = {{"", "marked", 0, analysis.scaling.q, analysis.scaling.h}}});
+         .series = {{"", "dotted", -1, {0, 4}, {0.5, 0.5}}, {"", "dotted", -1, {0, 4}, {1, 1}}, {"", "marked", 0, analysis.scaling.q, analysis.scaling.h}}});
   }
   return figure;
 }

@@ -44,8 +44,8 @@ std::string style_of(Series const& series) {
   std::map<std::string, std::string> const styles = {
       {"band", "filledcurves fillstyle transparent solid 0.25 noborder"},
       {"line", "lines linewidth 1.6"},
-      {"dashed", "lines linewidth 1.4 dashtype (6, 4)"},
-      {"dotted", "lines linewidth 1.6 dashtype (1, 4)"},
+      {"dashed", "lines linewidth 1.4 dashtype (14, 9)"},
+      {"dotted", "lines linewidth 1.6 dashtype (3, 7)"},
       {"marked", fmt::format("linespoints linewidth 1.6 pointsize 0.55 pointtype {}", mark)},
       {"points",
        fmt::format("points pointsize {} pointtype {}", series.x.size() > 60 ? 0.3 : 0.6, mark)},
@@ -88,7 +88,7 @@ std::string terminal_for(std::filesystem::path const& file, double width, double
   require_choice(file.string() + ": the extension", extension, {".svg", ".png", ".pdf"});
   if (extension == ".svg")
     return fmt::format(
-        "svg size {:.0f},{:.0f} font 'Helvetica,13' background 'white' pointscale 1.3", 100 * width,
+        "svg size {:.0f},{:.0f} font 'Helvetica,13' background 'white'", 100 * width,
         100 * height);
   if (extension == ".pdf")
     return fmt::format("pdfcairo size {}in,{}in font 'Helvetica,13'", width, height);

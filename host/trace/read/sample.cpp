@@ -17,6 +17,11 @@ bool is_typed(std::string_view cell) {
   return is_number(cell) || parse_stamp(cell);
 }
 
+bool is_unit(std::string_view cell) {
+  static Names const names = {"", "-", "s", "sec", "ms", "us", "ns", "min", "b", "bytes", "bits", "bit", "bit/s", "bps", "kbps", "mbps", "gbps", "packets"};
+  return cell.starts_with('[') || cell.starts_with('(') || std::ranges::count(names, lower_case(cell)) > 0;
+}
+
 /// How well one delimiter explains the lines.
 struct Reading {
   char delimiter = '\n';
@@ -103,7 +108,7 @@ Sample::Sample(std::vector<Line> const& lines, TraceOptions const& options, std:
   delimiter = reading.delimiter;
   width = reading.width;
   Cells cells;
-  Cells heading;
+  std::vector<std::pair<std::size_t, Cells>> headings;
   for (std::size_t i = 0; i < lines.size(); ++i) {
     bool const comment = is_comment(lines[i].text);
     // NumPy writes its header as a comment.
@@ -117,11 +122,25 @@ Sample::Sample(std::vector<Line> const& lines, TraceOptions const& options, std:
     titles += comment || lower_case(lines[i].text).starts_with("sep=") ? 0 : 1;
     if (cells.size() == width || (!comment && cells.size() > width && delimiter != ' ') ||
         (!comment && cells.size() + 1 == width && width > 2))
-      heading = cells;
+      headings.emplace_back(i, cells);
   }
-  if (heading.empty()) return;
-  titles -= std::min<std::size_t>(titles, 1);
-  header.assign(heading.begin(), heading.end());
+  choose_header(std::move(headings));
+}
+
+void Sample::choose_header(std::vector<std::pair<std::size_t, Cells>> headings) {
+  auto const follows_another = [&] { return headings.size() > 1 && headings.end()[-2].first + 1 == headings.back().first; };
+  // Under a header, a row with a number or a time in it is data, however flawed.
+  for (; follows_another() && headings.back().first + 1 == first_row && std::ranges::any_of(headings.back().second, is_typed); headings.pop_back()) {
+    --first_row;
+    titles -= std::min<std::size_t>(titles, 1);
+  }
+  if (follows_another() && std::ranges::all_of(headings.back().second, is_unit)) {
+    units.assign(headings.back().second.begin(), headings.back().second.end());
+    headings.pop_back();
+  }
+  if (headings.empty()) return;
+  titles -= std::min<std::size_t>(titles, units.empty() ? 1 : 2);
+  header.assign(headings.back().second.begin(), headings.back().second.end());
   // R leaves out the heading of its row names.
   if (header.size() < width) header.insert(header.begin(), "");
   width = header.size();
