@@ -5,8 +5,11 @@ import raretail
 SCENARIO = {
     "link": {"capacity": 32},
     "source": {
-        "model": "onoff", "count": 100, "rate": 1,
-        "on": {"law": "pareto", "mean": 3.1}, "off": {"law": "exponential", "mean": 10},
+        "model": "onoff",
+        "count": 100,
+        "rate": 1,
+        "on": {"law": "pareto", "mean": 3.1},
+        "off": {"law": "exponential", "mean": 10},
     },
     "measure": {"levels": [1, 10, 100]},
     "method": {"warm_up": 0, "window": 1e6},
@@ -16,12 +19,19 @@ RUNS = 100
 
 def main() -> None:
     plain, fitted = (
-        raretail.run(SCENARIO, method=method, replications=RUNS, backend="cpu", threads=1) for method in ("plain", "eta-fitted")
+        raretail.run(SCENARIO, method=method, replications=RUNS, backend="cpu", threads=1)
+        for method in ("plain", "eta-fitted")
     )
     pilot = fitted.data["pilot_seconds"]
     print(f"{RUNS}e6 slots: plain {plain.seconds:.2f} s, {plain.estimate}")
-    print(f"eta-fitted {fitted.seconds - pilot:.2f} s after a pilot of {pilot:.2f} s, {fitted.estimate}")
-    print(f"{plain.seconds / (fitted.seconds - pilot):.0f} times faster; {plain.seconds / fitted.seconds:.1f} times with the pilot")
+    print(
+        f"eta-fitted {fitted.seconds - pilot:.2f} s after "
+        f"a pilot of {pilot:.2f} s, {fitted.estimate}"
+    )
+    print(
+        f"{plain.seconds / (fitted.seconds - pilot):.0f} times faster; "
+        f"{plain.seconds / fitted.seconds:.1f} times with the pilot"
+    )
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 import openturns
-from harness import ONE_CORE, command, best_times
+from harness import ONE_CORE, best_times, command
 from numpy.typing import NDArray
 from scipy.linalg import solve_triangular
 
@@ -79,7 +79,9 @@ def subset_sampling(slots: int) -> tuple[float, float, float]:
     """OpenTURNS on the same paths: the estimate, its relative error, and the seconds."""
     sums = np.cumsum(cholesky_factor(slots), axis=0).T
     drain = MARGIN * np.arange(1, slots + 1)
-    peak = openturns.PythonFunction(slots, 1, func_sample=lambda z: (np.asarray(z) @ sums - drain).max(axis=1)[:, None])
+    peak = openturns.PythonFunction(
+        slots, 1, func_sample=lambda z: (np.asarray(z) @ sums - drain).max(axis=1)[:, None]
+    )
     output = openturns.CompositeRandomVector(peak, openturns.RandomVector(openturns.Normal(slots)))
     start = time.perf_counter()
     sampler = openturns.SubsetSampling(openturns.ThresholdEvent(output, openturns.Greater(), LEVEL))
@@ -87,7 +89,11 @@ def subset_sampling(slots: int) -> tuple[float, float, float]:
     sampler.setBlockSize(250)
     sampler.run()
     result = sampler.getResult()
-    return result.getProbabilityEstimate(), result.getCoefficientOfVariation(), time.perf_counter() - start
+    return (
+        result.getProbabilityEstimate(),
+        result.getCoefficientOfVariation(),
+        time.perf_counter() - start,
+    )
 
 
 def growth() -> None:
@@ -119,7 +125,10 @@ def main() -> None:
     growth()
     rough = command(*ours, "--rel-error", "0.1")
     estimate, error, seconds = subset_sampling(rough.level["horizon"])
-    print(f"OpenTURNS: {estimate:.1e} to {error:.0%} in {seconds:.0f} s; raretail to 10% in {rough.seconds:.3f} s")
+    print(
+        f"OpenTURNS: {estimate:.1e} to {error:.0%} in {seconds:.0f} "
+        f"s; raretail to 10% in {rough.seconds:.3f} s"
+    )
     print(f"speed ratio at 10%: {seconds * (error / 0.1) ** 2 / rough.seconds:.2g} (derived)")
 
 

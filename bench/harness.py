@@ -25,7 +25,15 @@ class Measured:
 
 def command(*arguments: str | Path, launcher: Sequence[str] = ()) -> Measured:
     """Time one raretail command, start-up included, and read its peak memory."""
-    words = ["time", "-f", "%M", *launcher, ROOT / "build/raretail", *arguments, "--json"]
+    words = [
+        "time",
+        "-f",
+        "%M",
+        *launcher,
+        str(ROOT / "build/raretail"),
+        *map(str, arguments),
+        "--json",
+    ]
     start = time.perf_counter()
     done = subprocess.run(words, capture_output=True, text=True, check=True, cwd=ROOT)
     seconds = time.perf_counter() - start
@@ -52,5 +60,7 @@ def native_peer(name: str, *libraries: str) -> list[float]:
     """Build and run one of bench/peers, and return the numbers that it prints."""
     program = ROOT / "build" / f"peer-{name}"
     source = ROOT / "bench/peers" / f"{name}.cpp"
-    subprocess.run(["g++", "-std=c++20", "-O3", "-march=native", source, "-o", program, *libraries], check=True)
+    subprocess.run(
+        ["g++", "-std=c++20", "-O3", "-march=native", source, "-o", program, *libraries], check=True
+    )
     return [float(word) for word in subprocess.check_output([program], text=True).split()]

@@ -38,16 +38,24 @@ def accuracy() -> None:
         "nolds DFA": lambda path: nolds.dfa(path, fit_exp="poly"),
     }
     for name, peer in peers.items():
-        print(f"{name}: RMSE {np.sqrt(np.mean([(peer(path) - hurst) ** 2 for hurst, path in series])):.4f}")
+        print(
+            f"{name}: RMSE "
+            f"{np.sqrt(np.mean([(peer(path) - hurst) ** 2 for hurst, path in series])):.4f}"
+        )
 
 
 def speed() -> None:
     path = fgn(0.8, 25_600, 1)[0]
     ours, whole, theirs, both = best_times(
-        lambda: raretail.whittle(path), lambda: raretail.analyze(path), lambda: whittlehurst.whittle(path),
+        lambda: raretail.whittle(path),
+        lambda: raretail.analyze(path),
+        lambda: whittlehurst.whittle(path),
         lambda: (nolds.hurst_rs(path, fit="poly"), nolds.dfa(path, fit_exp="poly")),
     )
-    print(f"25,600 values: Whittle {1e3 * ours:.2f} ms, whittlehurst {1e3 * theirs:.1f} ms: {theirs / ours:.0f} times")
+    print(
+        f"25,600 values: Whittle {1e3 * ours:.2f} ms, whittlehurst "
+        f"{1e3 * theirs:.1f} ms: {theirs / ours:.0f} times"
+    )
     print(f"  all of analyze {1e3 * whole:.0f} ms, nolds R/S and DFA {1e3 * both:.0f} ms")
 
 
@@ -58,7 +66,10 @@ def captures() -> None:
             command("generate", "examples/lan.toml", "--slots", slots, "-o", file)
             for slot in ("100ms", "10ms"):
                 run = command("analyze", file, "--slot", slot)
-                print(f"{run.output['packets']:,} packets in {run.output['samples']:,} slots: {run.seconds:.2f} s, {run.megabytes:.0f} MB")
+                print(
+                    f"{run.output['packets']:,} packets in {run.output['samples']:,} "
+                    f"slots: {run.seconds:.2f} s, {run.megabytes:.0f} MB"
+                )
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ class Row:
     options: Table = field(default_factory=dict)
 
 
-def queue(link: Table, source: Table | list[Table], **measure: Any) -> Table:
+def queue(link: Table, source: Table | list[Table], /, **measure: Any) -> Table:
     return {"link": link, "source": source, "measure": measure}
 
 
@@ -34,7 +34,9 @@ def fgn(hurst: float, margin: float, **measure: Any) -> Table:
 
 def onoff(count: int, on: Table, link: Table, **measure: Any) -> Table:
     off = {"law": "geometric", "mean": 6}
-    return queue(link, {"model": "onoff", "count": count, "rate": 1, "on": on, "off": off}, **measure)
+    return queue(
+        link, {"model": "onoff", "count": count, "rate": 1, "on": on, "off": off}, **measure
+    )
 
 
 def packets(gap: Table, room: int) -> Table:
@@ -48,7 +50,13 @@ PARETO = {"law": "pareto", "shape": 1.2, "mean": 2}
 WEIBULL = {"law": "weibull", "shape": 0.6}
 POISSON = {"model": "poisson", "rate": 0.3}
 BATCH = {"model": "batch", "probability": 0.2, "size": {"law": "pareto", "mean": 1.6}}
-PRIORITY = queue({"capacity": 1, "scheduler": "priority"}, [POISSON, BATCH | {"priority": 2}], quantity="delay", source=2, levels=5)
+PRIORITY = queue(
+    {"capacity": 1, "scheduler": "priority"},
+    [POISSON, BATCH | {"priority": 2}],
+    quantity="delay",
+    source=2,
+    levels=5,
+)
 TRANSIENT = fgn(0.7, 0.5, levels=20, horizon=100)
 # The two exact numbers come from iterating the queue's Markov chain.
 ROWS = [
@@ -59,15 +67,31 @@ ROWS = [
     Row("ON/OFF, Zipf 1.6", "plain", onoff(10, ZETA, {"capacity": 4}, levels=5), "long-period"),
     Row("ON/OFF, Zipf 1.6", "long-period", onoff(10, ZETA, {"capacity": 4}, levels=5), "plain"),
     Row("ON/OFF, cut Zipf", "long-period", onoff(3, CUT, {"capacity": 2}, levels=60), 4.358503e-19),
-    Row("Poisson, loss", "long-period", queue({"capacity": 3}, POISSON | {"rate": 1.5}, quantity="loss", levels=24), 5.92256e-15),
+    Row(
+        "Poisson, loss",
+        "long-period",
+        queue({"capacity": 3}, POISSON | {"rate": 1.5}, quantity="loss", levels=24),
+        5.92256e-15,
+    ),
     Row("Pareto batches", "plain", queue({"capacity": 1}, BATCH, levels=5), "exact"),
     Row("Low-priority wait", "plain", PRIORITY, "exact"),
     Row("Weibull/M/1/12", "plain", packets(WEIBULL, 12), "exact"),
     Row("Weibull/M/1/80", "twist", packets(WEIBULL, 80), "exact"),
     Row("M/M/1/25", "dpr", packets({"law": "exponential"}, 25), "exact"),
     Row("Hard: H = 0.95", "mixture", fgn(0.95, 3, levels=30, horizon=300), "twist"),
-    Row("Hard: Pareto 1.2", "long-period", onoff(5, PARETO, {"capacity": 3}, levels=30, horizon=100), "plain"),
-    Row("Hard: skewed weights", "twist", fgn(0.7, 0.5, levels=50) | {"method": {"twist": 0.6}}, "mixture", {"replications": 2000}),
+    Row(
+        "Hard: Pareto 1.2",
+        "long-period",
+        onoff(5, PARETO, {"capacity": 3}, levels=30, horizon=100),
+        "plain",
+    ),
+    Row(
+        "Hard: skewed weights",
+        "twist",
+        fgn(0.7, 0.5, levels=50) | {"method": {"twist": 0.6}},
+        "mixture",
+        {"replications": 2000},
+    ),
     Row("Hard: about 34 hits", "plain", TRANSIENT, "mixture", {"replications": 5000}),
     Row("Hard: 5 ms", "plain", TRANSIENT, "mixture", {"time_limit": 0.005}),
 ]
@@ -85,14 +109,27 @@ def check(row: Row, seeds: int, rows: int) -> bool:
         runs = [each for each in pool.map(run, range(1, seeds + 1)) if each.reliable[0]]
     answer = row.reference
     if isinstance(answer, str):
-        error = sorted(each.std_error[0] / each.estimate[0] for each in runs)[len(runs) // 2] / 5 if runs else 0.01
+        error = (
+            sorted(each.std_error[0] / each.estimate[0] for each in runs)[len(runs) // 2] / 5
+            if runs
+            else 0.01
+        )
         truth = raretail.run(row.scenario, method=answer, seed=0, rel_error=min(error, 0.01))
         answer = float(truth.estimate[0])
     covered = sum(each.ci_low[0] <= answer <= each.ci_high[0] for each in runs)
-    worst = max((max(each.estimate[0] / answer, answer / each.estimate[0]) for each in runs), default=1)
+    worst = max(
+        (max(each.estimate[0] / answer, answer / each.estimate[0]) for each in runs), default=1
+    )
     # Is the coverage surely below 91% or above 99%, allowing for the number of rows?
-    least = min(chance(len(runs), 0.91, range(covered + 1)), chance(len(runs), 0.99, range(covered, len(runs) + 1)))
-    passed = least > 0.05 / rows and worst < 2 and (row.name.startswith("Hard") or len(runs) >= 0.9 * seeds)
+    least = min(
+        chance(len(runs), 0.91, range(covered + 1)),
+        chance(len(runs), 0.99, range(covered, len(runs) + 1)),
+    )
+    passed = (
+        least > 0.05 / rows
+        and worst < 2
+        and (row.name.startswith("Hard") or len(runs) >= 0.9 * seeds)
+    )
     against = row.reference if isinstance(row.reference, str) else "exact"
     print(
         f"| {row.name} | `{row.method}` | {answer:.3g} ({against}) | {len(runs)} | "
@@ -104,8 +141,14 @@ def check(row: Row, seeds: int, rows: int) -> bool:
 
 def main() -> int:
     quick = "--quick" in sys.argv
-    rows = [row for row in ROWS if not quick or row.reference == "exact" or isinstance(row.reference, float)]
-    print("| Case | Method | Answer | Reliable | Covered | Worst factor |\n|---|---|---|---|---|---|")
+    rows = [
+        row
+        for row in ROWS
+        if not quick or row.reference == "exact" or isinstance(row.reference, float)
+    ]
+    print(
+        "| Case | Method | Answer | Reliable | Covered | Worst factor |\n|---|---|---|---|---|---|"
+    )
     verdicts = [check(row, 20 if quick else 200, len(rows)) for row in rows]
     return int(not all(verdicts))
 

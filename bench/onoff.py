@@ -9,11 +9,23 @@ def slots_a_second() -> None:
     loop, share = native_peer("onoff_loop")
     ns3, packets = native_peer("onoff_ns3", "-lns3-core", "-lns3-network", "-lns3-applications")
     job = ["run", "examples/ariffin/table-5.1.toml", "--set", "sweep=none", "--levels", "1,10"]
-    run = command(*job, *ONE_CORE, "--method", "plain", "--set", "method={warm_up=0, window=1e6}", "--replications", "100")
+    run = command(
+        *job,
+        *ONE_CORE,
+        "--method",
+        "plain",
+        "--set",
+        "method={warm_up=0, window=1e6}",
+        "--replications",
+        "100",
+    )
     ours = 1e8 / run.seconds
     print(f"slots a second: raretail {ours:.3g}, a loop {loop:.3g}, ns-3 {ns3:.3g}")
     print(f"  {ours / loop:.1f} and {ours / ns3:.0f} times")
-    print(f"  P(Q > 1) {run.level['estimate']:.4f} and {share:.4f}; ns-3 sent {packets:.2f} of 2.37 a slot")
+    print(
+        f"  P(Q > 1) {run.level['estimate']:.4f} and {share:.4f}; "
+        f"ns-3 sent {packets:.2f} of 2.37 a slot"
+    )
 
 
 def acceleration() -> None:

@@ -40,7 +40,9 @@ def by_simpy(packets: int) -> None:
 
 def by_ciw(packets: int) -> None:
     network = ciw.create_network(
-        arrival_distributions=[ciw.dists.Exponential(1)], service_distributions=[ciw.dists.Exponential(1.25)], number_of_servers=[1]
+        arrival_distributions=[ciw.dists.Exponential(1)],
+        service_distributions=[ciw.dists.Exponential(1.25)],
+        number_of_servers=[1],
     )
     ciw.Simulation(network).simulate_until_max_time(packets)
 
@@ -64,11 +66,16 @@ class Markov(cimba.Model):  # type: ignore[misc]
 
 
 def main() -> None:
-    experiment = cimba.Experiment(Markov(), replications=1, window=cimba.Window(warmup=0, duration=3e6), seed=1)
+    experiment = cimba.Experiment(
+        Markov(), replications=1, window=cimba.Window(warmup=0, duration=3e6), seed=1
+    )
     counts = {"raretail": 16e6, "Cimba": 3e6, "SimPy": 1e5, "Ciw": 3e4}
     seconds = best_times(
         lambda: raretail.run(QUEUE, method="plain", backend="cpu", threads=1, replications=16),
-        experiment.run, lambda: by_simpy(100_000), lambda: by_ciw(30_000), trials=3,
+        experiment.run,
+        lambda: by_simpy(100_000),
+        lambda: by_ciw(30_000),
+        trials=3,
     )
     rates = [count / each for count, each in zip(counts.values(), seconds, strict=True)]
     print(", ".join(f"{name} {rate:.3g}" for name, rate in zip(counts, rates, strict=True)))

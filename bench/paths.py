@@ -17,7 +17,9 @@ FGN = {"source": {"model": "fgn", "hurst": HURST, "mean": 0, "variance": 1}}
 
 
 def ours(slots: int, precision: str = "double", backend: str = "cpu") -> object:
-    return raretail.generate(FGN, slots, SAMPLES // slots, backend=backend, threads=1, precision=precision)
+    return raretail.generate(
+        FGN, slots, SAMPLES // slots, backend=backend, threads=1, precision=precision
+    )
 
 
 def by_numpy(slots: int) -> object:
@@ -46,25 +48,45 @@ def by_stochastic(slots: int) -> object:
 
 
 def main() -> None:
-    own, numpy = (1e9 * each / SAMPLES for each in best_times(partial(ours, 16384), partial(by_numpy, 16384)))
+    own, numpy = (
+        1e9 * each / SAMPLES for each in best_times(partial(ours, 16384), partial(by_numpy, 16384))
+    )
     (fftw,) = native_peer("fftw", "-lfftw3")
     print(f"n = 16,384, ns a sample: raretail {own:.1f}, NumPy {numpy:.1f}, bare FFTW {fftw:.1f}")
     print(f"  {numpy / own:.1f} times NumPy's speed; {own / fftw:.1f} times FFTW's time")
     for slots in (1 << 10, 1 << 14, 1 << 17, 1 << 20):
-        works = [partial(work, slots) for work in (ours, partial(ours, precision="single"), by_stochastic_rs, by_stochastic)]
-        double, single, rust, python = (1e9 * each / SAMPLES for each in best_times(*works, trials=3))
-        fbm = 1e9 * best_times(FBM(slots, HURST).fgn, trials=2)[0] / slots if slots < 1 << 17 else np.nan
+        works = [
+            partial(work, slots)
+            for work in (ours, partial(ours, precision="single"), by_stochastic_rs, by_stochastic)
+        ]
+        double, single, rust, python = (
+            1e9 * each / SAMPLES for each in best_times(*works, trials=3)
+        )
+        fbm = (
+            1e9 * best_times(FBM(slots, HURST).fgn, trials=2)[0] / slots
+            if slots < 1 << 17
+            else np.nan
+        )
         fastest = np.nanmin([rust, python, fbm])
         print(
             f"n = {slots}: double {double:.1f}, single {single:.1f}; stochastic-rs {rust:.1f}, "
-            f"stochastic {python:.1f}, fbm {fbm:.0f}; ratios {fastest / double:.1f} and {fastest / single:.1f}"
+            f"stochastic {python:.1f}, fbm {fbm:.0f}; ratios {fastest / double:.1f} "
+            f"and {fastest / single:.1f}"
         )
     if has_gpu():
-        print(f"cuda, copied to the host: {1e9 * best_times(partial(ours, 16384, backend='cuda'))[0] / SAMPLES:.2f} ns a sample")
+        (seconds,) = best_times(partial(ours, 16384, backend="cuda"))
+        print(f"cuda, copied to the host: {1e9 * seconds / SAMPLES:.2f} ns a sample")
 
     slots, paths = 2048, 16384
     hosking = ["run", "examples/deep.toml", "--method", "plain", "--levels", "400", *ONE_CORE]
-    hosking += ["--set", "method.paths=hosking", "--set", f"measure.horizon={slots}", "--replications", str(paths)]
+    hosking += [
+        "--set",
+        "method.paths=hosking",
+        "--set",
+        f"measure.horizon={slots}",
+        "--replications",
+        str(paths),
+    ]
     square = np.random.default_rng(1).random((slots, slots))
     own, product = best_times(lambda: command(*hosking), lambda: square @ square, trials=3)
     own, product = paths * slots**2 / own / 1e9, 2 * slots**3 / product / 1e9

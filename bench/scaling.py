@@ -4,8 +4,24 @@ from harness import ONE_CORE, best_times, command, has_gpu
 
 MPI = ("mpirun", "--allow-run-as-root", "--oversubscribe", "-n", "2")
 JOBS = {
-    "FGN": ("examples/deep.toml", "--levels", "380", "--method", "mixture", "--replications", "40000"),
-    "ON/OFF": ("examples/heavy-onoff.toml", "--levels", "10", "--method", "plain", "--replications", "20000"),
+    "FGN": (
+        "examples/deep.toml",
+        "--levels",
+        "380",
+        "--method",
+        "mixture",
+        "--replications",
+        "40000",
+    ),
+    "ON/OFF": (
+        "examples/heavy-onoff.toml",
+        "--levels",
+        "10",
+        "--method",
+        "plain",
+        "--replications",
+        "20000",
+    ),
 }
 
 
@@ -17,7 +33,10 @@ def measure(name: str) -> None:
         lambda: command(*job, *ONE_CORE, launcher=MPI),
         trials=2,
     )
-    print(f"{name}, {one:.1f} s on one core: two threads {one / threads:.2f} times, two ranks {one / ranks:.2f} times")
+    print(
+        f"{name}, {one:.1f} s on one core: two threads {one / threads:.2f} "
+        f"times, two ranks {one / ranks:.2f} times"
+    )
     if has_gpu():
         print(f"  cuda {one / command(*job, '--backend', 'cuda').seconds:.1f} times")
 

@@ -56,16 +56,18 @@ void forward_fft(Pair<float>* input, Pair<float>* output, Index size) {
 std::vector<Pair<double>> real_fft(std::vector<double> values) {
   std::vector<Pair<double>> spectrum(values.size() / 2 + 1);
   auto* const out = reinterpret_cast<fftw_complex*>(spectrum.data());
-// Planning takes longer than the transform, and series of one length often come together.
-static std::shared_ptr<std::remove_pointer_t<fftw_plan>> plan;
-static std::size_t planned = 0;
-std::scoped_lock const lock(planner_mutex());
-if (planned != values.size()) {
- plan.reset(checked(fftw_plan_dft_r2c_1d(static_cast<int>(values.size()), values.data(), out, plan_flags)), fftw_destroy_plan);
- planned = values.size();
-}
-fftw_execute_dft_r2c(plan.get(), values.data(), out);
-return spectrum;
+  // Planning takes longer than the transform, and series of one length often come together.
+  static std::shared_ptr<std::remove_pointer_t<fftw_plan>> plan;
+  static std::size_t planned = 0;
+  std::scoped_lock const lock(planner_mutex());
+  if (planned != values.size()) {
+    plan.reset(checked(fftw_plan_dft_r2c_1d(static_cast<int>(values.size()), values.data(), out,
+                                            plan_flags)),
+               fftw_destroy_plan);
+    planned = values.size();
+  }
+  fftw_execute_dft_r2c(plan.get(), values.data(), out);
+  return spectrum;
 }
 
 Index fast_fft_size(Index size) {

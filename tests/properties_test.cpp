@@ -43,31 +43,51 @@ std::function<std::string(double)> any_source() {
   int const kind = whole(0, 2);
   double const x = real(0.55, 0.9);
   return [=](double unit) {
-    if (kind == 0) return fmt::format("model = 'fgn', hurst = {}, mean = {}, variance = {}", x, 2 * unit, unit * unit);
-    if (kind == 1) return fmt::format("model = 'poisson-bursts', arrivals = {}, rate = {}, on = {{law = 'exponential', mean = 3}}", x, unit);
-    return fmt::format("model = 'onoff', count = 7, rate = {}, on = {{law = 'pareto', shape = {}, mean = 2}}, off = {{law = 'exponential', mean = 3}}", unit, 3 - 2 * x);
+    if (kind == 0)
+      return fmt::format("model = 'fgn', hurst = {}, mean = {}, variance = {}", x, 2 * unit,
+                         unit * unit);
+    if (kind == 1)
+      return fmt::format(
+          "model = 'poisson-bursts', arrivals = {}, rate = {}, on = {{law = 'exponential', mean = "
+          "3}}",
+          x, unit);
+    return fmt::format(
+        "model = 'onoff', count = 7, rate = {}, on = {{law = 'pareto', shape = {}, mean = 2}}, off "
+        "= {{law = 'exponential', mean = 3}}",
+        unit, 3 - 2 * x);
   };
 }
 
 /// On the same few paths, whatever the link.
-Numbers estimates(std::string const& link, std::string const& source, std::string const& measure, char const* method = "plain") {
+Numbers estimates(std::string const& link, std::string const& source, std::string const& measure,
+                  char const* method = "plain") {
   Scenario asked = scenario(link, source, measure);
-  if (measure.find("horizon") == std::string::npos) asked = asked.with({"method", "{warm_up = 20, window = 100}"});
+  if (measure.find("horizon") == std::string::npos)
+    asked = asked.with({"method", "{warm_up = 20, window = 100}"});
   Numbers all;
-  for (LevelResult const& level : run(asked, {.method = method, .backend = "cpu", .threads = 1, .replications = 32}).results) all.push_back(level.estimate);
+  for (LevelResult const& level :
+       run(asked, {.method = method, .backend = "cpu", .threads = 1, .replications = 32}).results)
+    all.push_back(level.estimate);
   return all;
 }
 
 TEST(Properties, EverySchedulerConservesWork) {
   EXPECT_TRUE(rc::check([] {
-    Link const link{.capacity = real(0.5, 9), .buffer = whole(0, 1) == 0 ? infinity : real(0, 20), .scheduler = static_cast<Scheduler>(whole(0, 2)), .preemptive = whole(0, 1) == 0};
+    Link const link{.capacity = real(0.5, 9),
+                    .buffer = whole(0, 1) == 0 ? infinity : real(0, 20),
+                    .scheduler = static_cast<Scheduler>(whole(0, 2)),
+                    .preemptive = whole(0, 1) == 0};
     network::Port port(link, 3);
     std::vector<network::Parcel> sent;
     Numbers const work = amounts(1);
     Numbers const unlimited = backlog(work, link.capacity);
     double gone = 0;
     for (std::size_t slot = 0; slot < work.size(); ++slot) {
-      port.arrive({.kind = static_cast<network::Parcel::Kind>(whole(0, 1)), .flow = 0, .left = work[slot], .size = work[slot]}, whole(0, 2));
+      port.arrive({.kind = static_cast<network::Parcel::Kind>(whole(0, 1)),
+                   .flow = 0,
+                   .left = work[slot],
+                   .size = work[slot]},
+                  whole(0, 2));
       gone += port.serve(static_cast<double>(slot), sent);
       require(link.buffer < infinity || close(port.backlog() + 1, unlimited[slot] + 1));
     }
@@ -80,7 +100,9 @@ TEST(Properties, EverySchedulerConservesWork) {
 TEST(Properties, ShapingConservesWork) {
   EXPECT_TRUE(rc::check([] {
     Trace const trace{.values = amounts(1)};
-    Numbers const shaped = shape(trace, {.depth = whole(1, 8), .multiplier = fmt::format("beta:{}", real(0.01, 5))}).trace.values;
+    Numbers const shaped =
+        shape(trace, {.depth = whole(1, 8), .multiplier = fmt::format("beta:{}", real(0.01, 5))})
+            .trace.values;
     require(close(total(shaped), total(trace.values)) && std::ranges::min(shaped) >= 0);
   }));
 }
@@ -92,9 +114,11 @@ TEST(Properties, LossFallsWithTheBufferAndOverflowWithTheLevelAndTheCapacity) {
     std::string const slow = fmt::format("capacity = {}", real(3, 3.5));
     Numbers const overflow = estimates(slow, source, levels + ", horizon = 30");
     require(overflow[0] >= overflow[1]);
-    require(overflow[0] >= estimates(fmt::format("capacity = {}", real(3.5, 4)), source, levels + ", horizon = 30")[0]);
+    require(overflow[0] >= estimates(fmt::format("capacity = {}", real(3.5, 4)), source,
+                                     levels + ", horizon = 30")[0]);
     // Gaussian loss draws paths of its own for each buffer.
-    Numbers const loss = estimates(slow, source + "}, {model = 'poisson', rate = 0.01", levels + ", quantity = 'loss'");
+    Numbers const loss = estimates(slow, source + "}, {model = 'poisson', rate = 0.01",
+                                   levels + ", quantity = 'loss'");
     require(loss[0] >= loss[1]);
   }));
 }
@@ -104,7 +128,8 @@ TEST(Properties, AChangeOfUnitsChangesNothing) {
     auto const source = any_source();
     double const level = real(0.1, 5);
     auto const in = [&](double unit) {
-      return estimates(fmt::format("capacity = {}", 3.3 * unit), source(unit), fmt::format("levels = {}, horizon = 30", level * unit))[0];
+      return estimates(fmt::format("capacity = {}", 3.3 * unit), source(unit),
+                       fmt::format("levels = {}, horizon = 30", level * unit))[0];
     };
     require(close(in(1), in(std::pow(10, real(-9, 9)))));
   }));
@@ -120,16 +145,25 @@ TEST(Properties, MergingTalliesIsAssociative) {
     MergeTallies const merged;
     Tally const left = merged(merged(parts[0], parts[1]), parts[2]);
     Tally const right = merged(parts[0], merged(parts[1], parts[2]));
-    require(left.hits == right.hits && close(left.mean, right.mean) && close(left.m2, right.m2) && close(left.m4, right.m4));
+    require(left.hits == right.hits && close(left.mean, right.mean) && close(left.m2, right.m2) &&
+            close(left.m4, right.m4));
   }));
 }
 
 TEST(Properties, DprWithEveryFactorOneIsPlainMonteCarlo) {
   EXPECT_TRUE(rc::check([] {
     // One source draws the same periods whether it is followed by the slot or by the block.
-    Scenario const asked = scenario("capacity = 1", fmt::format("model = 'onoff', rate = {}, on = {{law = 'geometric', mean = 3}}, off = {{law = 'geometric', mean = 9}}", whole(2, 3)),
-                                    fmt::format("levels = {}, horizon = {}", whole(0, 4), whole(6, 40)));
-    Options options{.method = "plain", .backend = "cpu", .seed = static_cast<std::uint64_t>(whole(1, 999)), .threads = 1, .replications = 64};
+    Scenario const asked =
+        scenario("capacity = 1",
+                 fmt::format("model = 'onoff', rate = {}, on = {{law = 'geometric', mean = 3}}, "
+                             "off = {{law = 'geometric', mean = 9}}",
+                             whole(2, 3)),
+                 fmt::format("levels = {}, horizon = {}", whole(0, 4), whole(6, 40)));
+    Options options{.method = "plain",
+                    .backend = "cpu",
+                    .seed = static_cast<std::uint64_t>(whole(1, 999)),
+                    .threads = 1,
+                    .replications = 64};
     double const plain = run(asked, options).results[0].estimate;
     options.method = "dpr";
     require(close(run(asked.with({"method.factors", "1"}), options).results[0].estimate, plain));
@@ -139,9 +173,15 @@ TEST(Properties, DprWithEveryFactorOneIsPlainMonteCarlo) {
 TEST(Properties, ScenariosAndResultsRoundTrip) {
   EXPECT_TRUE(rc::check([] {
     double const unit = std::pow(10, real(-9, 9));
-    Scenario const asked = scenario(fmt::format("capacity = {}", 3.3 * unit), any_source()(unit), fmt::format("levels = [0, {}], horizon = 9", real(0, 9) * unit));
+    Scenario const asked =
+        scenario(fmt::format("capacity = {}", 3.3 * unit), any_source()(unit),
+                 fmt::format("levels = [0, {}], horizon = 9", real(0, 9) * unit));
     require(canonical(Scenario::parse(asked.to_toml())) == canonical(asked));
-    Result const result = run(asked, {.method = "plain", .backend = "cpu", .seed = *rc::gen::arbitrary<std::uint64_t>(), .threads = 1, .replications = 16});
+    Result const result = run(asked, {.method = "plain",
+                                      .backend = "cpu",
+                                      .seed = *rc::gen::arbitrary<std::uint64_t>(),
+                                      .threads = 1,
+                                      .replications = 16});
     require(to_json(parse_result(to_json(result))) == to_json(result));
   }));
 }

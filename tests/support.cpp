@@ -7,8 +7,8 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "host/support/input.hpp"
 #include "host/report/values.hpp"
+#include "host/support/input.hpp"
 
 namespace raretail::test {
 

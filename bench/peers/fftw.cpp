@@ -16,7 +16,8 @@ int main(int count, char** words) {
   for (int trial = 0; trial < 7; ++trial) {
     auto const start = std::chrono::steady_clock::now();
     for (int i = 0; i < 200; ++i) fftw_execute(plan);
-    best = std::min(best, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+    best = std::min(
+        best, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
   }
   std::printf("%g\n", best / 200 / size * 1e9);  // one transform gives two paths of half its size
 }

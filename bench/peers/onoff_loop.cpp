@@ -10,7 +10,9 @@
 int main(int count, char** /*words*/) {
   constexpr int slots = 30'000'000;
   std::mt19937_64 random(count);
-  auto const log_uniform = [&] { return std::log((static_cast<double>(random() >> 11U) + 0.5) * 0x1p-53); };
+  auto const log_uniform = [&] {
+    return std::log((static_cast<double>(random() >> 11U) + 0.5) * 0x1p-53);
+  };
   std::array<double, 10> end{};
   std::array<bool, 10> on{};
   double queue = 0;
@@ -31,5 +33,8 @@ int main(int count, char** /*words*/) {
     queue = std::max(queue + work - 5, 0.0);
     hits += queue > 1 ? 1 : 0;
   }
-  std::printf("%g %g\n", slots / std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(), hits / slots);
+  std::printf(
+      "%g %g\n",
+      slots / std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(),
+      hits / slots);
 }

@@ -25,12 +25,18 @@ int main() {
   to.SetPhysicalAddress(devices.Get(1)->GetAddress());
   ns3::OnOffHelper source("ns3::PacketSocketFactory", to);
   source.SetConstantRate(ns3::DataRate("1Mbps"), 125);
-  source.SetAttribute("OnTime", ns3::StringValue("ns3::ParetoRandomVariable[Scale=0.001|Shape=1.47619]"));
+  source.SetAttribute("OnTime",
+                      ns3::StringValue("ns3::ParetoRandomVariable[Scale=0.001|Shape=1.47619]"));
   source.SetAttribute("OffTime", ns3::StringValue("ns3::ExponentialRandomVariable[Mean=0.01]"));
   for (int i = 0; i < 10; ++i) source.Install(nodes.Get(0));
   ns3::Simulator::Stop(ns3::Seconds(slots / 1000));
   auto const start = std::chrono::steady_clock::now();
   ns3::Simulator::Run();
-  double const seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  std::printf("%g %g\n", slots / seconds, ns3::DynamicCast<ns3::SimpleNetDevice>(devices.Get(0))->GetQueue()->GetTotalReceivedPackets() / slots);
+  double const seconds =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  std::printf("%g %g\n", slots / seconds,
+              ns3::DynamicCast<ns3::SimpleNetDevice>(devices.Get(0))
+                      ->GetQueue()
+                      ->GetTotalReceivedPackets() /
+                  slots);
 }

@@ -182,7 +182,7 @@ void add_estimators(CLI::App& app, Arguments& arguments) {
   add_number<double>(size, "--target", arguments.target.probability,
                      "The probability or loss allowed (1e-9)");
   size.add_option("--find", arguments.target.find, "buffer or capacity");
-add_plot(size, arguments, "the search");
+  add_plot(size, arguments, "the search");
   size.get_option("--rel-error")->description("Of the probability at the size found (0.02)");
   size.get_option("--time-limit")->description("For the whole search (600 if no rule is given)");
 
@@ -221,7 +221,7 @@ void add_trace_tools(CLI::App& app, Arguments& arguments) {
   fit.add_option("-o,--output", arguments.output.path, "The scenario to write")->type_name("FILE");
   add_model(fit, arguments);
   add_question(fit, arguments);
-add_plot(fit, arguments, "each model beside the replay");
+  add_plot(fit, arguments, "each model beside the replay");
 
   CLI::App& generate = add_command(app, arguments, "generate", "Write a scenario's traffic",
                                    "  raretail generate link.toml --slots 100000 -o traffic.pcap");
@@ -245,7 +245,7 @@ add_plot(fit, arguments, "each model beside the replay");
                   "  raretail shape traffic.txt --depth 4 --multiplier beta:2 -o shaped.txt"),
       arguments);
   add_traffic_output(shape, arguments);
-add_plot(shape, arguments, "the traffic before and after");
+  add_plot(shape, arguments, "the traffic before and after");
   add_number<int>(shape, "--depth", arguments.shaping.depth, "A block has 2^N slots (4)");
   shape.add_option("--multiplier", arguments.shaping.multiplier,
                    "uniform, beta:SHAPE or a fixed share; 0.5 smooths");

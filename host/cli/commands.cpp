@@ -139,7 +139,7 @@ int size_command(Arguments const& arguments) {
                   arguments.model);
   }
   print(arguments, sizing, sizing.warnings);
-if (!arguments.plot.empty() && speaks(arguments)) write_plot(arguments.plot, figure_of(sizing));
+  if (!arguments.plot.empty() && speaks(arguments)) write_plot(arguments.plot, figure_of(sizing));
   return 0;
 }
 
@@ -161,7 +161,7 @@ int fit_command(Arguments const& arguments) {
   Fit const fitted = fit(trace_of(arguments), question_of(arguments), arguments.model);
   if (!arguments.output.path.empty()) write_file(arguments.output.path, fitted.scenario.to_toml());
   print(arguments, fitted, fitted.warnings);
-if (!arguments.plot.empty()) write_plot(arguments.plot, figure_of(fitted));
+  if (!arguments.plot.empty()) write_plot(arguments.plot, figure_of(fitted));
   if (arguments.output.path.empty() && !arguments.json)
     write_file("-", "\n" + fitted.scenario.to_toml());
   return 0;
@@ -179,11 +179,11 @@ int generate_command(Arguments const& arguments) {
 
 int shape_command(Arguments const& arguments) {
   Trace const trace = trace_of(arguments);
-Shaped shaped = shape(trace, arguments.shaping);
+  Shaped shaped = shape(trace, arguments.shaping);
   for (std::string const& warning : write_trace(shaped.trace, arguments.output).warnings)
     shaped.trace.warnings.push_back(warning);
   print(arguments, shaped, shaped.trace.warnings);
-if (!arguments.plot.empty()) write_plot(arguments.plot, figure_of(trace, shaped));
+  if (!arguments.plot.empty()) write_plot(arguments.plot, figure_of(trace, shaped));
   return 0;
 }
 

@@ -156,8 +156,9 @@ Result estimate(Model const& model, Options const& options) {
     result.details = estimation.plan().details;
     result.approximation = method->approximates;
     if (result.approximation)
-      result.warnings.emplace_back("this is an approximation: its interval leaves out the error of the "
-                                "model, which raretail compare shows");
+      result.warnings.emplace_back(
+          "this is an approximation: its interval leaves out the error of the "
+          "model, which raretail compare shows");
     if (result.stopped_by == "interrupt")
       result.warnings.emplace_back("interrupted: this is the result so far");
     if (estimation.plan().on_cpu && chosen.name != "cpu") {

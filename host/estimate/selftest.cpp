@@ -74,16 +74,17 @@ measure = { quantity = "loss", levels = 15 })";
 
 /// Between them they run every kernel.
 std::vector<Case> cases() {
-  return {{"FGN, 100 slots", "plain", transient, 100'000, 6.8835e-3, 0.001},
-          {"white noise, Hosking", "twist", white, 8192, 1.1553e-9, 0.002},
-          {"FGN, circulant", "mixture", deep, 1024, 4.712e-11, 0.005},
-          {"FGN, single precision", "mixture", deep, 1024, 4.712e-11, 0.005, "single"},
-          {"FGN, thinned grid", "mixture", thinned, 4096, 4.04e-7, 0.015},
-          {"FGN, loss", "mixture", loss, 2048, 2.1365e-7, 0.017},
-          {"ON/OFF, first slot", "plain", first_slot, 10'000, 0.0275297, 0},
-          {"ON/OFF, cut Zipf", "long-period", cut, 8192, 4.358503e-19, 0},
-          {"M/M/1/15", "plain", markov, 256, 0.2 * std::pow(0.8, 15) / (1 - std::pow(0.8, 16)), 0},
-          {"M/M/1/15", "twist", markov, 4096, 0.2 * std::pow(0.8, 15) / (1 - std::pow(0.8, 16)), 0}};
+  return {
+      {"FGN, 100 slots", "plain", transient, 100'000, 6.8835e-3, 0.001},
+      {"white noise, Hosking", "twist", white, 8192, 1.1553e-9, 0.002},
+      {"FGN, circulant", "mixture", deep, 1024, 4.712e-11, 0.005},
+      {"FGN, single precision", "mixture", deep, 1024, 4.712e-11, 0.005, "single"},
+      {"FGN, thinned grid", "mixture", thinned, 4096, 4.04e-7, 0.015},
+      {"FGN, loss", "mixture", loss, 2048, 2.1365e-7, 0.017},
+      {"ON/OFF, first slot", "plain", first_slot, 10'000, 0.0275297, 0},
+      {"ON/OFF, cut Zipf", "long-period", cut, 8192, 4.358503e-19, 0},
+      {"M/M/1/15", "plain", markov, 256, 0.2 * std::pow(0.8, 15) / (1 - std::pow(0.8, 16)), 0},
+      {"M/M/1/15", "twist", markov, 4096, 0.2 * std::pow(0.8, 15) / (1 - std::pow(0.8, 16)), 0}};
 }
 
 LevelResult run_case(Case const& known, std::string const& backend, int threads) {

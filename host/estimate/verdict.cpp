@@ -45,7 +45,8 @@ std::string lasting_doubt(LevelPlan const& plan, LevelResult const& result) {
   if (plan.witness && std::fabs(result.estimate - plan.witness->first) >
                           2.5 * std::hypot(result.std_error, plan.witness->second)) {
     return fmt::format(
-        "long-period sampling gives {:.3g}, and splitting tends to miss rare long periods and large jumps",
+        "long-period sampling gives {:.3g}, and splitting tends to miss rare long periods and "
+        "large jumps",
         plan.witness->first);
   }
   if (result.estimate < plan.trusted_down_to) {

@@ -17,7 +17,7 @@ void require_known_format(Value const& root) {
   Value const* const format = root.find("format");
   if (format == nullptr) return;
   double const number = to_number(Fields(root, "", std::nullopt).text("format")).value_or(0);
-if (number >= 1 && number <= stored_format) return;
+  if (number >= 1 && number <= stored_format) return;
   throw InputError(
       format->place,
       fmt::format("format {} is not one that this version reads", toml_inline(*format)),

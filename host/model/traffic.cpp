@@ -4,9 +4,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 #include "host/model/laws.hpp"
 #include "host/model/slot_sources.hpp"
-#include <utility>
 
 namespace raretail {
 namespace {
@@ -100,9 +100,9 @@ void add_flow(SourceModel const& model, SourceInput const& input, Flow flow, Tra
     flow.description = fmt::format("{} x {}", grouped(input.count), flow.description);
   if (std::ssize(traffic.classes) > classes) flow.source = classes;
   flow.mean = traffic.mean * (flow.packet ? flow.packet->mean : 1);
-traffic.mean = before + flow.mean;
-if (flow.packet) traffic.peak = infinity;
-traffic.flows.push_back(std::move(flow));
+  traffic.mean = before + flow.mean;
+  if (flow.packet) traffic.peak = infinity;
+  traffic.flows.push_back(std::move(flow));
 }
 
 }  // namespace

@@ -31,7 +31,8 @@ Report report_of(T const& made, Figure const& figure = {}) {
 
 Array array_of(std::vector<double> values) {
   auto held = std::make_unique<std::vector<double>>(std::move(values));
-  nb::capsule const owner(held.get(), [](void* p) noexcept { delete static_cast<std::vector<double>*>(p); });
+  nb::capsule const owner(held.get(),
+                          [](void* p) noexcept { delete static_cast<std::vector<double>*>(p); });
   auto* const kept = held.release();
   return {kept->data(), {kept->size()}, owner};
 }
@@ -66,7 +67,8 @@ void bind_inputs(nb::module_& module) {
       .def(nb::init<>())
       .def_static("load", &Scenario::load)
       .def_static("parse", &Scenario::parse)
-      .def("with_all", [](Scenario const& scenario, Pairs const& pairs) { return scenario.with_all(settings_of(pairs)); })
+      .def("with_all", [](Scenario const& scenario,
+                          Pairs const& pairs) { return scenario.with_all(settings_of(pairs)); })
       .def("to_toml", &Scenario::to_toml);
   nb::class_<Options>(module, "Options")
       .def(nb::init<>())
@@ -100,15 +102,20 @@ void bind_estimators(nb::module_& module) {
   module.def("run", [](Scenario const& scenario, Pairs const& sweeps, Options const& options) {
     return unlocked(options, [&](Options const& own) {
       auto const runs = run_sweep(scenario, settings_of(sweeps), own);
-      return runs.front().settings.empty() ? report_of(runs.front(), figure_of(runs)) : report_of(runs, figure_of(runs));
+      return runs.front().settings.empty() ? report_of(runs.front(), figure_of(runs))
+                                           : report_of(runs, figure_of(runs));
     });
   });
-  module.def("run_trace", [](Trace const& trace, Scenario const& question, std::string const& model, Options const& options) {
-    Result const result = unlocked(options, [&](Options const& own) { return run(trace, question, own, model); });
+  module.def("run_trace", [](Trace const& trace, Scenario const& question, std::string const& model,
+                             Options const& options) {
+    Result const result =
+        unlocked(options, [&](Options const& own) { return run(trace, question, own, model); });
     return report_of(result, figure_of({result}));
   });
-  module.def("compare", [](Scenario const& scenario, std::vector<std::string> const& methods, Options const& options) {
-    auto const runs = unlocked(options, [&](Options const& own) { return compare(scenario, methods, own); });
+  module.def("compare", [](Scenario const& scenario, std::vector<std::string> const& methods,
+                           Options const& options) {
+    auto const runs =
+        unlocked(options, [&](Options const& own) { return compare(scenario, methods, own); });
     return report_of(runs, figure_of(runs));
   });
   module.def("merge", [](std::vector<std::string> const& texts) {
@@ -118,21 +125,29 @@ void bind_estimators(nb::module_& module) {
     Result const result = merge(runs);
     return report_of(result, figure_of({result}));
   });
-  module.def("size", [](Scenario const& scenario, Trace const* trace, std::string const& model, double target, std::string const& find, Options const& options) {
-    Sizing const sizing = unlocked(options, [&](Options const& own) {
-      Target const wanted{.probability = target, .find = find};
-      return trace != nullptr ? size(*trace, scenario, wanted, own, model) : size(scenario, wanted, own);
-    });
-    return report_of(sizing, figure_of(sizing));
-  }, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg());
+  module.def(
+      "size",
+      [](Scenario const& scenario, Trace const* trace, std::string const& model, double target,
+         std::string const& find, Options const& options) {
+        Sizing const sizing = unlocked(options, [&](Options const& own) {
+          Target const wanted{.probability = target, .find = find};
+          return trace != nullptr ? size(*trace, scenario, wanted, own, model)
+                                  : size(scenario, wanted, own);
+        });
+        return report_of(sizing, figure_of(sizing));
+      },
+      nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg());
 }
 
 void bind_trace_tools(nb::module_& module) {
-  module.def("whittle", [](Values const& values) {
- Interval const hurst = whittle(std::span(values.data(), values.size()));
- return std::vector{hurst.estimate, hurst.ci_low, hurst.ci_high};
-}, nb::call_guard<nb::gil_scoped_release>());
-module.def("analyze", [](Trace const& trace) {
+  module.def(
+      "whittle",
+      [](Values const& values) {
+        Interval const hurst = whittle(std::span(values.data(), values.size()));
+        return std::vector{hurst.estimate, hurst.ci_low, hurst.ci_high};
+      },
+      nb::call_guard<nb::gil_scoped_release>());
+  module.def("analyze", [](Trace const& trace) {
     Analysis const analysis = unlocked({}, [&](Options const&) { return analyze(trace); });
     return report_of(analysis, figure_of(analysis));
   });
@@ -140,11 +155,19 @@ module.def("analyze", [](Trace const& trace) {
     Fit const fitted = unlocked({}, [&](Options const&) { return fit(trace, question, model); });
     return std::pair(report_of(fitted, figure_of(fitted)), fitted.scenario);
   });
-  module.def("generate", [](Scenario const& scenario, std::int64_t slots, std::int64_t paths, bool departures, std::int64_t copies, Options const& options) {
-    return array_of(unlocked(options, [&](Options const& own) { return generate(scenario, {.slots = slots, .departures = departures, .copies = copies}, own, paths); }));
+  module.def("generate", [](Scenario const& scenario, std::int64_t slots, std::int64_t paths,
+                            bool departures, std::int64_t copies, Options const& options) {
+    return array_of(unlocked(options, [&](Options const& own) {
+      return generate(scenario, {.slots = slots, .departures = departures, .copies = copies}, own,
+                      paths);
+    }));
   });
-  module.def("shape", [](Trace const& trace, int depth, std::string const& multiplier, std::string const& capacity, std::uint64_t seed) {
-    Shaped shaped = unlocked({}, [&](Options const&) { return shape(trace, {.depth = depth, .multiplier = multiplier, .capacity = capacity, .seed = seed}); });
+  module.def("shape", [](Trace const& trace, int depth, std::string const& multiplier,
+                         std::string const& capacity, std::uint64_t seed) {
+    Shaped shaped = unlocked({}, [&](Options const&) {
+      return shape(trace,
+                   {.depth = depth, .multiplier = multiplier, .capacity = capacity, .seed = seed});
+    });
     Report const report = report_of(shaped, figure_of(trace, shaped));
     return std::pair(report, array_of(std::move(shaped.trace.values)));
   });
@@ -156,7 +179,10 @@ module.def("analyze", [](Trace const& trace) {
 // InputError is a std::invalid_argument, which nanobind raises as ValueError.
 NB_MODULE(_core, module) {
   using raretail::Report;
-  nb::class_<Report>(module, "Report").def_ro("json", &Report::json).def_ro("table", &Report::table).def_ro("figure", &Report::figure);
+  nb::class_<Report>(module, "Report")
+      .def_ro("json", &Report::json)
+      .def_ro("table", &Report::table)
+      .def_ro("figure", &Report::figure);
   module.def("version", &raretail::version);
   raretail::bind_inputs(module);
   raretail::bind_estimators(module);

@@ -36,7 +36,8 @@ std::vector<Detail> details_of(ShapeFigures const& figures) {
 std::string to_table(Sizing const& sizing) {
   std::vector<std::string> lines = sizing.check.summary;
   lines.push_back(fmt::format("Method: {}, {}, {:.3g} s, seed {}", sizing.check.method,
-                              counted(std::ssize(sizing.tried), "run"), sizing.seconds, sizing.check.seed));
+                              counted(std::ssize(sizing.tried), "run"), sizing.seconds,
+                              sizing.check.seed));
   lines.push_back(fmt::format("Backend: {} ({})", sizing.check.backend, sizing.check.hardware));
   auto const range = [&](double low, double high) {
     return fmt::format("{} to {}", amount(sizing, low), amount(sizing, high));

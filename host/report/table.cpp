@@ -37,13 +37,13 @@ std::string across_hurst(LevelResult const& level) {
 /// Lines for the figures that only some methods have.
 void add_figures(Result const& run, std::vector<std::string>& lines) {
   std::string figures;
-  for (char const* const name :
-       {"ton", "toff", "ron", "er", "gap", "batch_shape"}) {
+  for (char const* const name : {"ton", "toff", "ron", "er", "gap", "batch_shape"}) {
     if (auto const value = number_in(run.details, name))
       figures += fmt::format(", {} {:.5g}", name, *value);
   }
-  if (auto const pilot = number_in(run.details, "pilot_seconds")) figures += fmt::format(", from a pilot of {:.2g} s", *pilot);
-if (run.approximation) lines.push_back(fmt::format("Approximation: {}{}", run.method, figures));
+  if (auto const pilot = number_in(run.details, "pilot_seconds"))
+    figures += fmt::format(", from a pilot of {:.2g} s", *pilot);
+  if (run.approximation) lines.push_back(fmt::format("Approximation: {}{}", run.method, figures));
   auto const exponent = number_in(run.details, "power_law_exponent");
   auto const coverage = number_in(run.details, "state_coverage");
   if (exponent && coverage) {

@@ -43,7 +43,8 @@ ShapeFigures figures_of(std::vector<double> const& work, int depth, double capac
 }  // namespace
 
 Shaped shape(Trace const& trace, Shaping const& shaping) {
-  static_cast<void>(unfit_for_analysis(trace.values, trace.name));  // any finite values can be shaped
+  static_cast<void>(
+      unfit_for_analysis(trace.values, trace.name));  // any finite values can be shaped
   if (shaping.depth < 1 || shaping.depth > deepest)
     throw InputError("--depth", "it is not from 1 to 30",
                      "A block has 2^depth slots; try --depth 4.");

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "raretail/trace.hpp"
 #include <span>
+#include "raretail/trace.hpp"
 
 namespace raretail {
 

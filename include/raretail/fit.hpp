@@ -11,8 +11,8 @@ struct Candidate {
   std::string model;  ///< fgn, farima, poisson-bursts or onoff
   /// The typical factor between its queue and the trace's replay. Empty if it was not judged.
   std::optional<double> factor;
-  std::string note;  ///< its parameters, or why it does not fit
- std::vector<double> shares{}; ///< of its slots above each of the fit's levels
+  std::string note;              ///< its parameters, or why it does not fit
+  std::vector<double> shares{};  ///< of its slots above each of the fit's levels
 };
 
 struct Fit {
@@ -23,9 +23,9 @@ struct Fit {
   /// The same model fitted with H at the two ends of its interval.
   std::vector<Scenario> extremes;
   std::vector<Candidate> candidates;
- /// The queue lengths at which they were judged, and the share of the trace's slots above each.
- std::vector<double> levels;
- std::vector<double> replay;
+  /// The queue lengths at which they were judged, and the share of the trace's slots above each.
+  std::vector<double> levels;
+  std::vector<double> replay;
   std::vector<std::string> warnings;
 };
 

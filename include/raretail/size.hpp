@@ -23,9 +23,9 @@ struct Sizing {
   std::optional<double> slot;  ///< seconds
   /// For a trace, the values at the two ends of H's interval.
   std::vector<double> across_hurst;
-  
- std::vector<double> tried; ///< in the search, each with its probability
- std::vector<double> probabilities;
+
+  std::vector<double> tried;  ///< in the search, each with its probability
+  std::vector<double> probabilities;
   double seconds = 0;
   Result check;  ///< a run at the value found
   std::vector<std::string> warnings;

@@ -86,9 +86,9 @@ class TiltedDraws {
     double const arrivals = state.source.arrivals;
     double before = 0;
     // Whole bursts that arrive in the last slot begin after the stop, and are not recorded.
-double const until = state.source.whole ? stop_ - 1 : stop_;
-for (Index cell = -1; cell < 0 ? stop_ > 0 : before < until; ++cell) {
-double const after = cell < 0 ? 0 : lesser(tilt_->cell_ends[cell], until);
+    double const until = state.source.whole ? stop_ - 1 : stop_;
+    for (Index cell = -1; cell < 0 ? stop_ > 0 : before < until; ++cell) {
+      double const after = cell < 0 ? 0 : lesser(tilt_->cell_ends[cell], until);
       count(tilt_->row(state.index, cell, true), 2 * tilt_->bins) =
           arrivals * (cell < 0 ? state.source.on.mean : after - before);
       before = after;

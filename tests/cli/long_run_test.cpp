@@ -16,15 +16,16 @@ Scenario deep() {
 
 TEST(Checkpoint, ARunStoppedAnywhereResumesToTheSameBits) {
   Scratch const scratch;
-  Scenario const slotted = Scenario::load(project_root() / "examples/heavy-onoff.toml").with({"measure.levels", "3,20"});
+  Scenario const slotted =
+      Scenario::load(project_root() / "examples/heavy-onoff.toml").with({"measure.levels", "3,20"});
   for (auto const& [scenario, error] : {std::pair(deep(), 0.01), std::pair(slotted, 0.04)}) {
-Options options{.rel_error = error};
-int polls = 0;
+    Options options{.rel_error = error};
+    int polls = 0;
     options.interrupt = [&] { return ++polls < 0; };
     std::string const whole = levels_of(to_json(run(scenario, options)));
     for (int const stop : {1, polls / 2, polls - 6}) {
       options.checkpoint = scratch.path(fmt::format("{}-{}", error, stop));
-      
+
       int seen = 0;
       options.interrupt = [&] { return ++seen > stop; };
       static_cast<void>(run(scenario, options));
@@ -39,8 +40,10 @@ TEST(Checkpoint, OneFromAnotherRunOrDamagedIsRefusedAndLeftAlone) {
   Options options{.checkpoint = scratch.path("saved")};
   static_cast<void>(run(deep(), options));
   std::string saved = read_text(options.checkpoint);
-  EXPECT_THAT(error_of([&] { run(deep().with({"link.capacity", "11"}), options); }), HasSubstr("another scenario"));
-  EXPECT_THAT(error_of([&] { run(deep(), {.seed = 2, .checkpoint = options.checkpoint}); }), HasSubstr("another seed"));
+  EXPECT_THAT(error_of([&] { run(deep().with({"link.capacity", "11"}), options); }),
+              HasSubstr("another scenario"));
+  EXPECT_THAT(error_of([&] { run(deep(), {.seed = 2, .checkpoint = options.checkpoint}); }),
+              HasSubstr("another seed"));
   EXPECT_EQ(read_text(options.checkpoint), saved);
   saved.insert(saved.find("\"done\": ") + 8, "1");
   for (std::string const& text : {saved, saved.substr(0, 200) + "\n", std::string("my notes\n")}) {
@@ -53,9 +56,15 @@ TEST(Checkpoint, OneFromAnotherRunOrDamagedIsRefusedAndLeftAlone) {
 TEST(Signals, AKilledRunResumesAndATerminatedOnePrintsWhatItHas) {
   Scratch const scratch;
   std::string const saved = scratch.path("saved");
-  std::string const endless = "raretail run examples/deep.toml --levels 380 --json --rel-error 1e-6 --threads 1 --method twist --checkpoint " + saved;
+  std::string const endless =
+      "raretail run examples/deep.toml --levels 380 --json --rel-error 1e-6 --threads 1 --method "
+      "twist --checkpoint " +
+      saved;
   auto const stopped = [&](char const* signal) {
-    return shell(fmt::format("touch {0}.mark; {1} & while kill -0 $! && [ ! {0} -nt {0}.mark ]; do sleep 0.05; done; kill -{2} $!; wait $!", saved, endless, signal));
+    return shell(
+        fmt::format("touch {0}.mark; {1} & while kill -0 $! && [ ! {0} -nt {0}.mark ]; do sleep "
+                    "0.05; done; kill -{2} $!; wait $!",
+                    saved, endless, signal));
   };
   EXPECT_EQ(stopped("KILL").status, 128 + 9);
   Exit const exit = stopped("TERM");
@@ -63,7 +72,9 @@ TEST(Signals, AKilledRunResumesAndATerminatedOnePrintsWhatItHas) {
   Result const partial = parse_result(exit.out);
   EXPECT_EQ(partial.stopped_by, "interrupt");
   EXPECT_THAT(read_text(saved), HasSubstr(fmt::format("\"done\": {},", partial.replications)));
-  Result const unbroken = run(deep().with({"measure.levels", "380"}), {.method = "twist", .rel_error = 1e-6, .replications = partial.replications});
+  Result const unbroken =
+      run(deep().with({"measure.levels", "380"}),
+          {.method = "twist", .rel_error = 1e-6, .replications = partial.replications});
   EXPECT_EQ(partial.results[0].estimate, unbroken.results[0].estimate);
   EXPECT_EQ(partial.results[0].std_error, unbroken.results[0].std_error);
 }
@@ -75,11 +86,15 @@ TEST(Progress, IsShownOnATerminalOnly) {
 }
 
 TEST(Mpi, FourRanksGiveTheSameBitsAsOneProcess) {
-  if (shell("ldd $(which raretail) | grep -q libmpi").status != 0) GTEST_SKIP() << "this build has no MPI";
-  for (std::string const arguments : {"examples/deep.toml --rel-error 0.02", "examples/heavy-onoff.toml --levels 20 --method long-period",
+  if (shell("ldd $(which raretail) | grep -q libmpi").status != 0)
+    GTEST_SKIP() << "this build has no MPI";
+  for (std::string const arguments : {"examples/deep.toml --rel-error 0.02",
+                                      "examples/heavy-onoff.toml --levels 20 --method long-period",
                                       "examples/ariffin/mixed-path.toml --replications 3"}) {
     std::string const command = "raretail run --json " + arguments;
-    Exit const ranks = shell("mpirun --allow-run-as-root --oversubscribe --mca btl self,vader -n 4 " + command + " </dev/null");
+    Exit const ranks =
+        shell("mpirun --allow-run-as-root --oversubscribe --mca btl self,vader -n 4 " + command +
+              " </dev/null");
     ASSERT_EQ(ranks.status, 0) << ranks.err;
     EXPECT_EQ(levels_of(ranks.out), levels_of(shell(command).out)) << arguments;
   }
@@ -88,7 +103,8 @@ TEST(Mpi, FourRanksGiveTheSameBitsAsOneProcess) {
 TEST(Merge, PoolsSeedsAsOneLongRunInAnyGrouping) {
   std::vector<Result> runs;
   for (std::uint64_t seed = 1; seed <= 3; ++seed)
-    runs.push_back(parse_result(to_json(run(deep(), {.method = "mixture", .seed = seed, .replications = 400 * seed}))));
+    runs.push_back(parse_result(
+        to_json(run(deep(), {.method = "mixture", .seed = seed, .replications = 400 * seed}))));
   Result const all = merge(runs);
   EXPECT_EQ(all.replications, 2400);
   EXPECT_TRUE(agrees(all.results[2], 4.712e-11, 0.005 * 4.712e-11));
@@ -97,11 +113,15 @@ TEST(Merge, PoolsSeedsAsOneLongRunInAnyGrouping) {
   EXPECT_NEAR(merge({runs[0], pair}).results[2].std_error / all.results[2].std_error, 1, 1e-12);
   EXPECT_NEAR(merge({runs[0], pair}).results[2].estimate / all.results[2].estimate, 1, 1e-12);
   EXPECT_THAT(error_of([&] { merge({runs[2], pair}); }), HasSubstr("seed 3 is repeated"));
-  EXPECT_THAT(error_of([&] { merge({pair, run(deep().with({"link.capacity", "11"}))}); }), HasSubstr("scenario differs"));
+  EXPECT_THAT(error_of([&] { merge({pair, run(deep().with({"link.capacity", "11"}))}); }),
+              HasSubstr("scenario differs"));
 }
 
 TEST(Merge, RunsWithNoHitTightenTheBound) {
-  auto const missed = [](std::uint64_t seed) { return run(scenario("capacity = 2", "model = 'poisson', rate = 1", "levels = 99"), {.method = "plain", .seed = seed, .replications = 100}); };
+  auto const missed = [](std::uint64_t seed) {
+    return run(scenario("capacity = 2", "model = 'poisson', rate = 1", "levels = 99"),
+               {.method = "plain", .seed = seed, .replications = 100});
+  };
   LevelResult const level = merge({missed(1), missed(2)}).results[0];
   EXPECT_FALSE(level.reliable);
   EXPECT_NEAR(level.ci_high, 1 - std::pow(0.025, 1.0 / 200), 1e-12);

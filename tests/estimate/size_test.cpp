@@ -18,21 +18,31 @@ TEST(Size, InvertsTheDeepGaussianCase) {
 }
 
 TEST(Size, IsExactForTheMarkovQueue) {
-  Scenario const queue = scenario("service = {law = 'exponential', mean = 0.8}", "model = 'poisson', rate = 1", "quantity = 'loss', levels = 30");
-  auto const loss = [](double room) { return 0.2 * std::pow(0.8, room) / (1 - std::pow(0.8, room + 1)); };
+  Scenario const queue = scenario("service = {law = 'exponential', mean = 0.8}",
+                                  "model = 'poisson', rate = 1", "quantity = 'loss', levels = 30");
+  auto const loss = [](double room) {
+    return 0.2 * std::pow(0.8, room) / (1 - std::pow(0.8, room + 1));
+  };
   EXPECT_EQ(size(queue, {.probability = 1.001 * loss(77)}).value, 77);
   EXPECT_EQ(size(queue, {.probability = 0.999 * loss(77)}).value, 78);
   expect_size(size(queue, {.probability = loss(30), .find = "capacity"}), 1.25);
 }
 
 TEST(Size, FindsWholeBuffersAndStopsAtThePeakRate) {
-  std::string const cut = "model = 'onoff', count = 3, rate = 1, on = {law = 'zeta', shape = 1.6, max = 40}, off = {law = 'geometric', mean = 6}";
-  EXPECT_EQ(size(scenario("capacity = 2", cut, "levels = 1"), {.probability = 1.3 * 4.358503e-19}).value, 60);
-  EXPECT_NEAR(size(scenario("capacity = 2", cut, "levels = 0"), {.find = "capacity"}).value, 3, 1e-3);
+  std::string const cut =
+      "model = 'onoff', count = 3, rate = 1, on = {law = 'zeta', shape = 1.6, max = 40}, off = "
+      "{law = 'geometric', mean = 6}";
+  EXPECT_EQ(
+      size(scenario("capacity = 2", cut, "levels = 1"), {.probability = 1.3 * 4.358503e-19}).value,
+      60);
+  EXPECT_NEAR(size(scenario("capacity = 2", cut, "levels = 0"), {.find = "capacity"}).value, 3,
+              1e-3);
 }
 
 TEST(Size, AnswersForATraceAcrossTheIntervalOfH) {
-  Sizing const sizing = size(read_trace(project_root() / "examples/lan.csv"), Scenario().with({"link.buffer", "50kB"}), {.find = "capacity"}, {}, "fgn");
+  Sizing const sizing =
+      size(read_trace(project_root() / "examples/lan.csv"),
+           Scenario().with({"link.buffer", "50kB"}), {.find = "capacity"}, {}, "fgn");
   ASSERT_EQ(sizing.across_hurst.size(), 2);
   EXPECT_LT(sizing.across_hurst[0], sizing.value);
   EXPECT_GT(sizing.across_hurst[1], sizing.value);

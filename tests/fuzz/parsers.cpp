@@ -16,7 +16,8 @@ void read_as_trace(std::string const& bytes) {
   static int const file = memfd_create("trace", 0);
   if (ftruncate(file, 0) != 0 || pwrite(file, bytes.data(), bytes.size(), 0) < 0) std::abort();
   // Long slots keep a wild time from asking for gigabytes, which it may.
-  read_trace("/proc/self/fd/" + std::to_string(file), {.slot = bytes.size() % 2 == 0 ? "1d" : "7d"});
+  read_trace("/proc/self/fd/" + std::to_string(file),
+             {.slot = bytes.size() % 2 == 0 ? "1d" : "7d"});
 }
 
 void parse(char parser, std::string const& text) {

@@ -29,7 +29,11 @@ struct Known {
 
 std::vector<Known> every_law() {
   auto const cut = [](double shape) {
-    return [=](double x) { return std::clamp((std::pow(x / 2, -shape) - std::pow(500, -shape)) / (1 - std::pow(500, -shape)), 0.0, 1.0); };
+    return [=](double x) {
+      return std::clamp(
+          (std::pow(x / 2, -shape) - std::pow(500, -shape)) / (1 - std::pow(500, -shape)), 0.0,
+          1.0);
+    };
   };
   return {{zeta_law(1.1), [](double x) { return zipf_tail(1.1, infinity, x); }},
           {zeta_law(1, 300), [](double x) { return zipf_tail(1, 300, x); }},
@@ -39,7 +43,8 @@ std::vector<Known> every_law() {
           {geometric_law(6), [](double x) { return std::pow(5.0 / 6, std::floor(x)); }},
           {exponential_law(3), [](double x) { return std::exp(-x / 3); }},
           {erlang_law(7, 14), [](double x) { return boost::math::gamma_q(7, x / 2); }},
-          {lognormal_law(2, std::exp(2)), [](double x) { return std::erfc(std::log(x) / 2 / std::numbers::sqrt2) / 2; }}};
+          {lognormal_law(2, std::exp(2)),
+           [](double x) { return std::erfc(std::log(x) / 2 / std::numbers::sqrt2) / 2; }}};
 }
 
 /// Pearson's test at the 1e-4 level, on bins that halve in probability down to the last 20 draws.
@@ -55,7 +60,8 @@ testing::AssertionResult fits(std::function<double()> const& draw, Tail const& t
   for (double left = 0.9 * size; share > 0; left *= 0.6) {
     double const edge = sample[static_cast<std::size_t>(size - 1 - left)];
     double const next = left < 20 ? 0 : tail(edge);
-    double const above = next == 0 ? 0 : static_cast<double>(sample.end() - std::ranges::upper_bound(sample, edge));
+    double const above =
+        next == 0 ? 0 : static_cast<double>(sample.end() - std::ranges::upper_bound(sample, edge));
     if (next == share) continue;
     statistic += std::pow(seen - above - size * (share - next), 2) / (size * (share - next));
     ++bins;
@@ -70,13 +76,15 @@ testing::AssertionResult fits(std::function<double()> const& draw, Tail const& t
 TEST(Laws, DrawsFitAtEveryAge) {
   Stream stream({.seed = 1}, 0);
   for (Known const& known : every_law()) {
-    EXPECT_TRUE(fits([&] { return known.law.inverse_tail(stream.uniform()); }, known.tail)) << describe(known.law);
+    EXPECT_TRUE(fits([&] { return known.law.inverse_tail(stream.uniform()); }, known.tail))
+        << describe(known.law);
     // An age far in the tail tests draws that no plain sample could reach.
     for (double const rarity : {0.1, known.law.power.area.end < infinity ? 0.01 : 1e-12}) {
       double const age = known.law.inverse_tail(rarity);
       double const alive = known.tail(age);
       EXPECT_NEAR(known.law.tail(age) / alive, 1, 1e-8) << describe(known.law);
-      EXPECT_TRUE(fits([&] { return known.law.draw_surviving(age, stream.uniform()); }, [&](double x) { return known.tail(x) / alive; }))
+      EXPECT_TRUE(fits([&] { return known.law.draw_surviving(age, stream.uniform()); },
+                       [&](double x) { return known.tail(x) / alive; }))
           << describe(known.law) << " at age " << age;
     }
   }
@@ -90,8 +98,10 @@ TEST(Laws, TheTimeLeftFitsTheEquilibriumLaw) {
     double integral = 0;
     double const step = known.law.is_whole() ? 1 : 1e-4;
     for (int i = 0; i < std::round(5 / step); ++i) integral += step * known.tail((i + 0.5) * step);
-    EXPECT_NEAR(residual_tail(known.law, 5), 1 - integral / known.law.mean, 1e-6) << describe(known.law);
-    EXPECT_TRUE(fits([&] { return draws.covering(known.law, known.law.is_whole()).end; }, [&](double x) { return residual_tail(known.law, x); }))
+    EXPECT_NEAR(residual_tail(known.law, 5), 1 - integral / known.law.mean, 1e-6)
+        << describe(known.law);
+    EXPECT_TRUE(fits([&] { return draws.covering(known.law, known.law.is_whole()).end; },
+                     [&](double x) { return residual_tail(known.law, x); }))
         << describe(known.law);
   }
 }
@@ -99,7 +109,9 @@ TEST(Laws, TheTimeLeftFitsTheEquilibriumLaw) {
 TEST(Laws, PoissonCountsFit) {
   Stream stream({.seed = 3}, 0);
   for (double const mean : {0.8, 11.0, 13.0, 5000.0}) {
-    EXPECT_TRUE(fits([&] { return draw_poisson(mean, stream); }, [&](double k) { return boost::math::gamma_p(k + 1, mean); })) << mean;
+    EXPECT_TRUE(fits([&] { return draw_poisson(mean, stream); },
+                     [&](double k) { return boost::math::gamma_p(k + 1, mean); }))
+        << mean;
   }
 }
 
@@ -114,16 +126,21 @@ TEST(Laws, ParetoKeepsItsStatedMean) {
   EXPECT_DOUBLE_EQ(read("law = 'pareto'\nhurst = 0.9\nminimum = 1").shape, 1.2);
   for (char const* const given : {"shape = 1.2", "shape = 0.8", "minimum = 2"}) {
     double mean = 0;
-    for (Atom const atom : quadrature(read(fmt::format("law = 'pareto'\nmean = 9\nmax = 100\n{}", given)))) mean += atom.mass * atom.value;
+    for (Atom const atom :
+         quadrature(read(fmt::format("law = 'pareto'\nmean = 9\nmax = 100\n{}", given))))
+      mean += atom.mass * atom.value;
     EXPECT_NEAR(mean, 9, 1e-8) << given;
   }
 }
 
 TEST(Laws, NoFiniteMeanIsAnError) {
   EXPECT_THAT(error_of([] { read("law = 'zeta'\nshape = 1"); }), HasSubstr("no finite mean"));
-  EXPECT_THAT(error_of([] { read("law = 'pareto'\nshape = 0.9\nmean = 4"); }), HasSubstr("no finite mean"));
-  EXPECT_THAT(error_of([] { read("law = 'pareto'\nshape = 2\nmean = 4\nminimum = 1"); }), HasSubstr("two of"));
-  EXPECT_THAT(error_of([] { read("law = 'exponential'\nshape = 2\nmean = 4"); }), HasSubstr("not known here"));
+  EXPECT_THAT(error_of([] { read("law = 'pareto'\nshape = 0.9\nmean = 4"); }),
+              HasSubstr("no finite mean"));
+  EXPECT_THAT(error_of([] { read("law = 'pareto'\nshape = 2\nmean = 4\nminimum = 1"); }),
+              HasSubstr("two of"));
+  EXPECT_THAT(error_of([] { read("law = 'exponential'\nshape = 2\nmean = 4"); }),
+              HasSubstr("not known here"));
 }
 
 }  // namespace

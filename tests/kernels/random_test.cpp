@@ -66,12 +66,15 @@ TEST(Simd, LengthsKeepTheirErrorBound) {
   constexpr Index count = 40'000;
   std::vector<double> drawn(count);
   on_every_target([&] {
-    for (Law const& law : {pareto_law(1.1, 2), exponential_law(3), geometric_law(6), weibull_law(0.2, 1), zeta_law(1.1), zeta_law(1.6, 9)}) {
+    for (Law const& law : {pareto_law(1.1, 2), exponential_law(3), geometric_law(6),
+                           weibull_law(0.2, 1), zeta_law(1.1), zeta_law(1.6, 9)}) {
       simd::uniforms({.seed = 5, .number = 7}, 20, 64, count, drawn.data());
       simd::invert(law, drawn.data(), count);
       double worst = 0;
       for (Index i = 0; i < count; ++i) {
-        worst = std::max(worst, std::fabs(drawn[i] / law.inverse_tail(uniform_at({.seed = 5, .number = 7}, 20, 64 + i)) - 1));
+        worst = std::max(worst, std::fabs(drawn[i] / law.inverse_tail(uniform_at(
+                                                         {.seed = 5, .number = 7}, 20, 64 + i)) -
+                                          1));
       }
       EXPECT_LE(worst, 1e-13) << describe(law);
     }

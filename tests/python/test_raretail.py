@@ -70,12 +70,20 @@ def test_size_shape_sweep_compare_and_merge():
     compared = raretail.compare(DEEP, ["twist", "mixture"], levels=[40], time_limit=5)
     assert compared[1].column("variance_ratio")[0] > 10
     runs = [raretail.run(DEEP, seed=seed, replications=1e2) for seed in (1, 2)]
-    assert raretail.merge(runs).estimate == pytest.approx((runs[0].estimate + runs[1].estimate) / 2, rel=1e-12, abs=0)
+    assert raretail.merge(runs).estimate == pytest.approx(
+        (runs[0].estimate + runs[1].estimate) / 2, rel=1e-12, abs=0
+    )
 
 
 def test_every_result_has_a_table_and_a_plot():
     trace = raretail.generate(DEEP, 2048)
-    reports = [raretail.run(DEEP), raretail.size(DEEP), raretail.analyze(trace), raretail.fit(trace), raretail.shape(trace)]
+    reports = [
+        raretail.run(DEEP),
+        raretail.size(DEEP),
+        raretail.analyze(trace),
+        raretail.fit(trace),
+        raretail.shape(trace),
+    ]
     for report in reports:
         assert report._repr_html_().count("<tr>") == len(report.rows) + 1 > 1
         assert report.plot().axes[0].lines

@@ -4,10 +4,10 @@
 #include <new>
 #include <vector>
 
+#include "host/backend/cpu/parallel.hpp"
 #include "host/backend/cpu/simd.hpp"
 #include "kernels/fft.hpp"
 #include "kernels/gaussian/predictor.hpp"
-#include "host/backend/cpu/parallel.hpp"
 
 namespace raretail {
 namespace {
@@ -39,7 +39,9 @@ void embed(PathParams const& params, Replication even, Pair<double>* room, Take 
     return;
   }
   auto* const narrow = reinterpret_cast<Pair<float>*>(arrivals);
-  for (Index k = 0; k < size; ++k) narrow[k] = {.first = static_cast<float>(room[k].first), .second = static_cast<float>(room[k].second)};
+  for (Index k = 0; k < size; ++k)
+    narrow[k] = {.first = static_cast<float>(room[k].first),
+                 .second = static_cast<float>(room[k].second)};
   forward_fft(narrow, narrow + size, size);
   take(narrow + size);
 }
@@ -81,7 +83,8 @@ PathTiles PathGenerator::draw(Replication first, Index count, StopRule const& st
 
 void PathGenerator::draw_by_embedding(Replication first, Index count) {
   for (Index r = 0; r < count; r += 2) {
-    embed(*params_, first + r, spectra_.get(), [&](auto const* arrivals) { copy_pair(arrivals, params_->points, tiles_[r]); });
+    embed(*params_, first + r, spectra_.get(),
+          [&](auto const* arrivals) { copy_pair(arrivals, params_->points, tiles_[r]); });
   }
 }
 
@@ -109,14 +112,16 @@ void PathGenerator::draw_in_sequence(Replication first, Index count, StopRule co
   for (Index r = 0; r < count; ++r) tiles_[r][0] = 0;
 }
 
-void draw_arrivals(PathParams const& params, Replication first, double mean, Index slots, std::span<double> rows, int threads) {
+void draw_arrivals(PathParams const& params, Replication first, double mean, Index slots,
+                   std::span<double> rows, int threads) {
   Index const count = std::ssize(rows) / slots;
   parallel_tasks(divide_up(count, 2), threads, [&] {
     return [&, room = allocate<Pair<double>>(2 * std::ssize(params.amplitude))](Index pair) {
       embed(params, first + 2 * pair, room.get(), [&](auto const* arrivals) {
         double* const even = &rows[2 * pair * slots];
         for (Index k = 0; k < slots; ++k) even[k] = mean + arrivals[k].first;
-        for (Index k = 0; 2 * pair + 1 < count && k < slots; ++k) even[slots + k] = mean + arrivals[k].second;
+        for (Index k = 0; 2 * pair + 1 < count && k < slots; ++k)
+          even[slots + k] = mean + arrivals[k].second;
       });
     };
   });

@@ -33,6 +33,7 @@ class PathGenerator {
 };
 
 /// The arrivals themselves, by circulant embedding, as rows of `slots`. `first` is even.
-void draw_arrivals(PathParams const& params, Replication first, double mean, Index slots, std::span<double> rows, int threads);
+void draw_arrivals(PathParams const& params, Replication first, double mean, Index slots,
+                   std::span<double> rows, int threads);
 
 }  // namespace raretail

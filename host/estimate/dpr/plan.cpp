@@ -26,8 +26,9 @@ constexpr double most_run_work = 4e9;
 bool needs_a_witness(Model const& model) {
   double heavy = 0;
   for (SourceClass const& source : model.traffic.classes) {
-    bool const jumps = source.kind == Kind::poisson || source.kind == Kind::bursts || source.kind == Kind::batch;
-if (jumps && !model.link().service) return true;
+    bool const jumps =
+        source.kind == Kind::poisson || source.kind == Kind::bursts || source.kind == Kind::batch;
+    if (jumps && !model.link().service) return true;
     bool const has_off = source.kind == Kind::onoff || source.gated;
     bool const has_on = has_off || source.kind == Kind::bursts;
     if ((has_on && is_heavy(source.on)) || (has_off && is_heavy(source.off)) ||

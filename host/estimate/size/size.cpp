@@ -127,11 +127,11 @@ Sizing size(Scenario const& scenario, Target const& target, Options const& optio
     if (!precise) own.rel_error = std::max(own.rel_error.value_or(0), rough_rel_error);
     // No one run may use up the time, and a rough one must not chase a level far too deep.
     own.time_limit = std::max(precise ? clock.left() / 3 : std::min(clock.left() / 12, 30.0), 1e-3);
-    
+
     Result result = run(unknown.put(base, x), own);
-sizing.tried.push_back(unknown.floor + x);
-sizing.probabilities.push_back(result.results.front().estimate);
-return result;
+    sizing.tried.push_back(unknown.floor + x);
+    sizing.probabilities.push_back(result.results.front().estimate);
+    return result;
   };
   Search search([&](double x, bool precise) { return run_at(x, precise).results.front(); },
                 target.probability, unknown.least, std::ceil(1e12 * unknown.start), unknown.whole);

@@ -184,7 +184,7 @@ class Tuner {
   Problem const* problem_;
   LongPeriodParams params_;
   std::shared_ptr<PathParams const> paths_;
-  
+
   double slots_ = 0;  // in one replication, on average
 };
 

@@ -101,8 +101,11 @@ double Profile::log_mean(Tilt const& tilt) const {
       model_->traffic.gaussian ? model_->traffic.gaussian->covariance.variance(tilt.time) : 0;
   for (SourceClass const& source : model_->traffic.classes) {
     if (source.kind == Kind::renewal) variance += renewal_variance(source, tilt);
-// A generous guess for a cascade or trace, which strays from its mean for one repeat at most.
-if (source.repeats()) variance += static_cast<double>(source.count) * std::pow(source.rate * std::min(tilt.time, static_cast<double>(source.length)) / 2, 2);
+    // A generous guess for a cascade or trace, which strays from its mean for one repeat at most.
+    if (source.repeats())
+      variance +=
+          static_cast<double>(source.count) *
+          std::pow(source.rate * std::min(tilt.time, static_cast<double>(source.length)) / 2, 2);
   }
   double sum = tilt.theta * tilt.theta * variance / 2;
   for (BinnedClass const& binned : classes) sum += ClassTilt(binned, tilt).log_mean();

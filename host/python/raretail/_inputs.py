@@ -119,16 +119,22 @@ def is_trace(given: Input) -> bool:
 
 
 def question_of(keywords: Mapping[str, Any], base: _core.Scenario | None = None) -> _core.Scenario:
-    settings = [(key, typed(keywords[name])) for name, key in SHORTHANDS.items() if name in keywords]
+    settings = [
+        (key, typed(keywords[name])) for name, key in SHORTHANDS.items() if name in keywords
+    ]
     settings += [(key, typed(value)) for key, value in keywords.get("set", {}).items()]
     return (base or _core.Scenario()).with_all(settings)
 
 
 def scenario_of(given: Input, keywords: Mapping[str, Any]) -> _core.Scenario:
-    if misplaced := [name for name in keywords if name in Reading.__annotations__ or name == "model"]:
+    if misplaced := [
+        name for name in keywords if name in Reading.__annotations__ or name == "model"
+    ]:
         raise ValueError(f"{misplaced[0]} applies only to a trace. Change a scenario with set.")
     if isinstance(given, Mapping):
-        return question_of(keywords, _core.Scenario.parse(json.dumps(dict(given), default=plain), "scenario"))
+        return question_of(
+            keywords, _core.Scenario.parse(json.dumps(dict(given), default=plain), "scenario")
+        )
     if isinstance(given, str | PathLike):
         return question_of(keywords, _core.Scenario.load(given))
     raise ValueError("this takes a scenario, not an array. Pass fit(array).scenario instead.")
@@ -157,7 +163,11 @@ def trace_of(given: Input, keywords: Mapping[str, Any]) -> _core.Trace:
 
 def whole(name: str, value: Any, limit: int = 2**63) -> int:
     """Accept 1e6, and refuse what the engine's integers cannot hold."""
-    if isinstance(value, int | float | np.integer | np.floating) and 0 <= value < limit and value % 1 == 0:
+    if (
+        isinstance(value, int | float | np.integer | np.floating)
+        and 0 <= value < limit
+        and value % 1 == 0
+    ):
         return int(value)
     raise ValueError(f"{name} = {value!r} is not understood. Give a whole number, from 0 up.")
 

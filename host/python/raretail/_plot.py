@@ -21,7 +21,9 @@ def draw_panel(panel: dict[str, Any], axes: "Axes") -> None:
     for series in panel["series"]:
         common = {"color": series["colour"], "label": series["label"] or None}
         if series["style"] == "band":
-            axes.fill_between(series["x"], series["y"], series["y_high"], alpha=0.25, linewidth=0, **common)
+            axes.fill_between(
+                series["x"], series["y"], series["y_high"], alpha=0.25, linewidth=0, **common
+            )
         else:
             axes.plot(series["x"], series["y"], **STYLES[series["style"]], **common)
     axes.set(

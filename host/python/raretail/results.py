@@ -96,7 +96,10 @@ class Result(Report):
         self.ci_high = self.column("ci_high")
         self.reliable: NDArray[np.bool_] = self.column("reliable") == 1
         self.replay = self.column("replay")
-        self.rows = [{key: level[key] for key in COLUMNS + GAINS if key in level} for level in data["results"]]
+        self.rows = [
+            {key: level[key] for key in COLUMNS + GAINS if key in level}
+            for level in data["results"]
+        ]
 
     def column(self, name: str) -> Reals:
         """Any figure of the levels, such as "lower_bound" or "acceleration"."""
@@ -110,7 +113,9 @@ class Runs(Report):
         super().__init__(report)
         self.runs = [Result(report, index) for index in range(len(self.data["runs"]))]
         self.warnings = list(dict.fromkeys(text for run in self.runs for text in run.warnings))
-        self.rows = [{**run.settings, "method": run.method, **row} for run in self.runs for row in run.rows]
+        self.rows = [
+            {**run.settings, "method": run.method, **row} for run in self.runs for row in run.rows
+        ]
 
     def __len__(self) -> int:
         return len(self.runs)
@@ -132,7 +137,12 @@ class Sizing(Report):
         self.ci_low: float = self.data["ci_low"]
         self.ci_high: float = self.data["ci_high"]
         self.reliable: bool = self.data["reliable"]
-        self.rows = [{key: self.data[key] for key in ("find", "target", "value", "ci_low", "ci_high", "reliable")}]
+        self.rows = [
+            {
+                key: self.data[key]
+                for key in ("find", "target", "value", "ci_low", "ci_high", "reliable")
+            }
+        ]
 
 
 class Analysis(Report):
@@ -146,7 +156,9 @@ class Analysis(Report):
         self.hurst = {name: interval_of(found) for name, found in self.data["hurst"].items()}
         self.recommended = interval_of(self.data["recommended"])
         self.tail_index = interval_of(self.data["tail_index"])
-        self.rows = [{"estimator": name, **(found or {})} for name, found in self.data["hurst"].items()]
+        self.rows = [
+            {"estimator": name, **(found or {})} for name, found in self.data["hurst"].items()
+        ]
 
 
 class Fit(Report):
@@ -157,7 +169,10 @@ class Fit(Report):
         self.model: str = self.data["model"]
         self.hurst = Interval(**self.data["hurst"])
         self.scenario: dict[str, Any] = self.data["scenario"]
-        self.rows = [{key: each[key] for key in ("model", "factor", "note")} for each in self.data["candidates"]]
+        self.rows = [
+            {key: each[key] for key in ("model", "factor", "note")}
+            for each in self.data["candidates"]
+        ]
         self._toml = scenario.to_toml()
 
     def save(self, file: File) -> None:
@@ -173,7 +188,10 @@ class Shaped(Report):
         self.values = values
         self.before: dict[str, float | None] = self.data["before"]
         self.after: dict[str, float | None] = self.data["after"]
-        self.rows = [{"figure": key, "before": self.before[key], "after": self.after[key]} for key in self.before]
+        self.rows = [
+            {"figure": key, "before": self.before[key], "after": self.after[key]}
+            for key in self.before
+        ]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Reals:
         return np.array(self.values, dtype=dtype) if copy else np.asarray(self.values, dtype=dtype)

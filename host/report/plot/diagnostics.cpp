@@ -124,16 +124,23 @@ Figure figure_of(Analysis const& analysis) {
          .x_label = "order q",
          .y_label = "h(q)",
          .log_y = false,
-         .series = {{"", "dotted", -1, {0, 4}, {0.5, 0.5}}, {"", "dotted", -1, {0, 4}, {1, 1}}, {"", "marked", 0, analysis.scaling.q, analysis.scaling.h}}});
+         .series = {{"", "dotted", -1, {0, 4}, {0.5, 0.5}},
+                    {"", "dotted", -1, {0, 4}, {1, 1}},
+                    {"", "marked", 0, analysis.scaling.q, analysis.scaling.h}}});
   }
   return figure;
 }
 
 Figure figure_of(Fit const& fit) {
-  Panel panel{.title = "", .x_label = "level", .y_label = "share of slots with Q > level", .series = {{"replay", "points", 6, fit.levels, fit.replay}}};
+  Panel panel{.title = "",
+              .x_label = "level",
+              .y_label = "share of slots with Q > level",
+              .series = {{"replay", "points", 6, fit.levels, fit.replay}}};
   for (Candidate const& candidate : fit.candidates) {
     if (!candidate.factor) continue;
-    panel.series.push_back({candidate.model, candidate.model == fit.model ? "line" : "dashed", static_cast<int>(&candidate - fit.candidates.data()), fit.levels, candidate.shares});
+    panel.series.push_back({candidate.model, candidate.model == fit.model ? "line" : "dashed",
+                            static_cast<int>(&candidate - fit.candidates.data()), fit.levels,
+                            candidate.shares});
   }
   return {.panels = {panel}};
 }
@@ -141,12 +148,20 @@ Figure figure_of(Fit const& fit) {
 Figure figure_of(Sizing const& sizing) {
   auto const [least, most] = std::ranges::minmax(sizing.tried);
   double const target = sizing.target.probability;
-  return {.panels = {{.title = "", .x_label = sizing.target.find, .y_label = "probability",
-      .series = {{"target", "dashed", -1, {least, most}, {target, target}}, {"found", "hollow", 1, {sizing.value}, {target}}, {"runs", "points", 0, sizing.tried, sizing.probabilities}}}}};
+  return {.panels = {{.title = "",
+                      .x_label = sizing.target.find,
+                      .y_label = "probability",
+                      .series = {{"target", "dashed", -1, {least, most}, {target, target}},
+                                 {"found", "hollow", 1, {sizing.value}, {target}},
+                                 {"runs", "points", 0, sizing.tried, sizing.probabilities}}}}};
 }
 
 Figure figure_of(Trace const& trace, Shaped const& shaped) {
-  Panel panel{.title = "", .x_label = "slot", .y_label = "work", .log_y = false, .series = {{"before", "line", 0}, {"after", "line", 1}}};
+  Panel panel{.title = "",
+              .x_label = "slot",
+              .y_label = "work",
+              .log_y = false,
+              .series = {{"before", "line", 0}, {"after", "line", 1}}};
   for (std::size_t k = 0; k < std::min<std::size_t>(trace.values.size(), 256); ++k) {
     for (Series& series : panel.series) series.x.push_back(static_cast<double>(k));
     panel.series[0].y.push_back(trace.values[k] * trace.bytes_each);

@@ -87,9 +87,8 @@ std::string terminal_for(std::filesystem::path const& file, double width, double
   std::string const extension = lower_case(file.extension().string());
   require_choice(file.string() + ": the extension", extension, {".svg", ".png", ".pdf"});
   if (extension == ".svg")
-    return fmt::format(
-        "svg size {:.0f},{:.0f} font 'Helvetica,13' background 'white'", 100 * width,
-        100 * height);
+    return fmt::format("svg size {:.0f},{:.0f} font 'Helvetica,13' background 'white'", 100 * width,
+                       100 * height);
   if (extension == ".pdf")
     return fmt::format("pdfcairo size {}in,{}in font 'Helvetica,13'", width, height);
   return fmt::format(

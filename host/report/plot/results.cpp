@@ -82,8 +82,9 @@ void add_curve(Panel& panel, Curve const& curve, int colour, bool alone) {
   if (alone)
     add(panel, curve, {"across H's interval", "band", -1}, detail("at_hurst_low"),
         detail("at_hurst_high"));
-  if (std::ranges::any_of(curve.dots, [](Dot dot) { return dot.level->std_error > 0; })) add(panel, curve, {alone ? "95% interval" : "", "band", colour},
-      if_reliable(&LevelResult::ci_low, true), if_reliable(&LevelResult::ci_high, true));
+  if (std::ranges::any_of(curve.dots, [](Dot dot) { return dot.level->std_error > 0; }))
+    add(panel, curve, {alone ? "95% interval" : "", "band", colour},
+        if_reliable(&LevelResult::ci_low, true), if_reliable(&LevelResult::ci_high, true));
   add(panel, curve, {curve.label, "marked", colour}, if_reliable(&LevelResult::estimate, true));
   add(panel, curve, {alone ? "unreliable" : curve.label + ", unreliable", "hollow", colour},
       if_reliable(&LevelResult::estimate, false));

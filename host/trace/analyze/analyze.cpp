@@ -67,13 +67,18 @@ void recommend(Findings const& findings, Analysis& analysis) {
 
 }  // namespace
 
-std::optional<std::string> unfit_for_analysis(std::span<double const> values, std::string const& name) {
-  if (values.empty() || !std::ranges::all_of(values, [](double x) { return std::fabs(x) <= 1e100; })) {
-    throw InputError(name, "it is empty, or has a value that is not a finite number below 1e100", "Remove or fill in such values.");
+std::optional<std::string> unfit_for_analysis(std::span<double const> values,
+                                              std::string const& name) {
+  if (values.empty() ||
+      !std::ranges::all_of(values, [](double x) { return std::fabs(x) <= 1e100; })) {
+    throw InputError(name, "it is empty, or has a value that is not a finite number below 1e100",
+                     "Remove or fill in such values.");
   }
   if (values.size() < least_slots)
-    return fmt::format("too short: it has {}, and {} are needed", counted(std::ssize(values), "slot"), least_slots);
-  if (std::ranges::all_of(values, [&](double x) { return std::fabs(x - values[0]) < 1e-50; })) return fmt::format("constant: every slot has {:g}", values[0]);
+    return fmt::format("too short: it has {}, and {} are needed",
+                       counted(std::ssize(values), "slot"), least_slots);
+  if (std::ranges::all_of(values, [&](double x) { return std::fabs(x - values[0]) < 1e-50; }))
+    return fmt::format("constant: every slot has {:g}", values[0]);
   return {};
 }
 
@@ -100,8 +105,9 @@ bool Findings::needs_short_range() const {
 }
 
 Interval whittle(std::span<double const> values) {
- if (auto const obstacle = unfit_for_analysis(values, "values")) throw InputError("values", "the series is " + *obstacle, "Give a longer one that varies.");
- return whittle_hurst(Periodogram(values));
+  if (auto const obstacle = unfit_for_analysis(values, "values"))
+    throw InputError("values", "the series is " + *obstacle, "Give a longer one that varies.");
+  return whittle_hurst(Periodogram(values));
 }
 
 Analysis analyze(Trace const& trace) {

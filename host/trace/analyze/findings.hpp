@@ -6,7 +6,8 @@
 namespace raretail {
 
 /// "too short: ..." or "constant: ...", if no H can be estimated. Throws if a value is not finite.
-std::optional<std::string> unfit_for_analysis(std::span<double const> values, std::string const& name);
+std::optional<std::string> unfit_for_analysis(std::span<double const> values,
+                                              std::string const& name);
 
 struct Findings {
   explicit Findings(Trace const& trace);

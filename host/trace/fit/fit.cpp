@@ -60,18 +60,25 @@ void complete(Value& root, Judge const& judge) {
 }
 
 void choose(Findings const& findings, Fit& fit) {
-  auto const factor = [](Candidate const& candidate) { return candidate.factor.value_or(infinity); };
+  auto const factor = [](Candidate const& candidate) {
+    return candidate.factor.value_or(infinity);
+  };
   auto ranked = fit.candidates;
   std::ranges::sort(ranked, {}, factor);
   // Where the spectrum rules FGN out, it gets no benefit of the doubt.
-  bool const keep_fgn = !findings.needs_short_range() && factor(fit.candidates[0]) <= tie * factor(ranked[0]);
+  bool const keep_fgn =
+      !findings.needs_short_range() && factor(fit.candidates[0]) <= tie * factor(ranked[0]);
   fit.model = keep_fgn ? fit.candidates[0].model : ranked[0].model;
   // A rival matters if it is closer than FGN, or has a heavier tail than the model chosen.
   auto const is_gaussian = [](std::string const& model) { return model.starts_with('f'); };
   for (Candidate const& rival : ranked) {
-    bool const heavier = is_gaussian(fit.model) && !is_gaussian(rival.model) && factor(rival) <= tie * factor(ranked[0]);
+    bool const heavier = is_gaussian(fit.model) && !is_gaussian(rival.model) &&
+                         factor(rival) <= tie * factor(ranked[0]);
     if (rival.model == fit.model || (!heavier && rival.model != ranked[0].model)) continue;
-    fit.warnings.push_back(fmt::format("{0} matches the replay about as well as {1}, and may differ widely beyond the trace; --model {0} shows how", rival.model, fit.model));
+    fit.warnings.push_back(
+        fmt::format("{0} matches the replay about as well as {1}, and may differ widely beyond the "
+                    "trace; --model {0} shows how",
+                    rival.model, fit.model));
     return;
   }
 }
@@ -99,7 +106,11 @@ Fit fit(Trace const& trace, Scenario const& question, std::string const& model) 
     return Scenario(document);
   };
 
-  Fit fit{.trace = describe(trace), .model = model, .levels = judge.levels(), .replay = judge.shares(), .warnings = trace.warnings};
+  Fit fit{.trace = describe(trace),
+          .model = model,
+          .levels = judge.levels(),
+          .replay = judge.shares(),
+          .warnings = trace.warnings};
   fit.warnings.insert(fit.warnings.end(), findings.warnings.begin(), findings.warnings.end());
   auto const families = families_for(work, findings);
   for (Family const& family : families) {
@@ -110,7 +121,7 @@ Fit fit(Trace const& trace, Scenario const& question, std::string const& model) 
     Scenario const scenario = scenario_of(family, family.hurst.estimate);
     candidate.note = read_sources(scenario, 1).traffic.flows.front().description;
     candidate.shares = judge.shares_of(scenario);
-candidate.factor = judge.factor(candidate.shares);
+    candidate.factor = judge.factor(candidate.shares);
   }
   if (model == "auto") choose(findings, fit);
   auto const chosen = std::ranges::find(families, fit.model, &Family::name);

@@ -69,10 +69,9 @@ std::vector<double> Judge::shares_of(Scenario const& scenario) const {
 }
 
 double Judge::factor(std::vector<double> const& shares) const {
-double squares = 0;
+  double squares = 0;
   for (std::size_t i = 0; i < shares.size(); ++i)
-    squares += std::pow(
-        std::log(std::max(shares[i], 0.5 / simulated_slots) / shares_[i]), 2);
+    squares += std::pow(std::log(std::max(shares[i], 0.5 / simulated_slots) / shares_[i]), 2);
   return std::exp(std::sqrt(squares / static_cast<double>(shares.size())));
 }
 

@@ -14,13 +14,13 @@ class Judge {
   /// Queue lengths that the trace exceeds from often to rarely, but in several separate episodes.
   [[nodiscard]] std::vector<double> const& levels() const { return levels_; }
   /// Of its slots above each.
-[[nodiscard]] std::vector<double> const& shares() const { return shares_; }
-/// The same for a model that is replayed as the trace is: from empty, and for as long.
-[[nodiscard]] std::vector<double> shares_of(Scenario const& scenario) const;
-/// The root mean square of the log ratio to the trace's, as a factor.
-[[nodiscard]] double factor(std::vector<double> const& shares) const;
+  [[nodiscard]] std::vector<double> const& shares() const { return shares_; }
+  /// The same for a model that is replayed as the trace is: from empty, and for as long.
+  [[nodiscard]] std::vector<double> shares_of(Scenario const& scenario) const;
+  /// The root mean square of the log ratio to the trace's, as a factor.
+  [[nodiscard]] double factor(std::vector<double> const& shares) const;
 
-private:
+ private:
   bool choose_levels(std::vector<double> const& work);
 
   Index slots_;

@@ -17,7 +17,7 @@ namespace {
 /// The words of a heading, in lower case.
 std::vector<std::string> words_of(Sample const& sample, std::size_t column) {
   std::string text = sample.header.empty() ? "" : lower_case(sample.header[column]);
-if (column < sample.units.size()) text += " " + lower_case(sample.units[column]);
+  if (column < sample.units.size()) text += " " + lower_case(sample.units[column]);
   std::ranges::replace_if(text, [](unsigned char c) { return std::isalnum(c) == 0; }, ' ');
   auto words = split(text, ' ');
   std::erase(words, "");

@@ -4,11 +4,11 @@
 #include <algorithm>
 #include <array>
 
+#include <cmath>
 #include "host/model/units.hpp"
 #include "host/support/text.hpp"
 #include "host/trace/read/rows.hpp"
 #include "raretail/error.hpp"
-#include <cmath>
 
 namespace raretail {
 namespace {
@@ -44,12 +44,12 @@ void refuse_containers(ByteReader& bytes) {
 }
 
 void check(TraceOptions const& options) {
-if (!options.kind.empty())
+  if (!options.kind.empty())
     require_choice("--kind", options.kind, {"packets", "series", "counter"});
   if (!options.decimal.empty()) require_choice("--decimal", options.decimal, {"point", "comma"});
   if (!options.date_order.empty())
     require_choice("--date-order", options.date_order, {"dmy", "mdy"});
-  }
+}
 
 Rows read_rows(std::filesystem::path const& file, TraceOptions const& options,
                std::optional<Nanoseconds> origin) {
@@ -69,7 +69,7 @@ Rows read_rows(std::filesystem::path const& file, TraceOptions const& options,
 
 Trace read_trace(std::filesystem::path const& file, TraceOptions const& options) {
   check(options);
-Rows rows = read_rows(file, options, std::nullopt);
+  Rows rows = read_rows(file, options, std::nullopt);
   std::error_code ignored;
   if (auto const origin = rows.missed_origin();
       origin && std::filesystem::is_regular_file(file, ignored)) {
@@ -79,13 +79,13 @@ Rows rows = read_rows(file, options, std::nullopt);
 }
 
 Trace make_trace(std::span<double const> values, TraceOptions const& options) {
- check(options);
- if (std::ranges::any_of(values, [](double value) { return std::fabs(value) > 1e100; }))
-   throw InputError("array", "a value is infinite, or above 1e100", "Remove it, or make it NaN.");
- Rows rows(options, "array", std::nullopt);
- rows.expect_no_times();
- for (double const value : values) rows.add({.time = 0, .value = value});
- return rows.finish();
+  check(options);
+  if (std::ranges::any_of(values, [](double value) { return std::fabs(value) > 1e100; }))
+    throw InputError("array", "a value is infinite, or above 1e100", "Remove it, or make it NaN.");
+  Rows rows(options, "array", std::nullopt);
+  rows.expect_no_times();
+  for (double const value : values) rows.add({.time = 0, .value = value});
+  return rows.finish();
 }
 
 std::vector<double> work_of(Trace const& trace) {

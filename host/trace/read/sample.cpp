@@ -18,8 +18,11 @@ bool is_typed(std::string_view cell) {
 }
 
 bool is_unit(std::string_view cell) {
-  static Names const names = {"", "-", "s", "sec", "ms", "us", "ns", "min", "b", "bytes", "bits", "bit", "bit/s", "bps", "kbps", "mbps", "gbps", "packets"};
-  return cell.starts_with('[') || cell.starts_with('(') || std::ranges::count(names, lower_case(cell)) > 0;
+  static Names const names = {"",      "-",   "s",    "sec",   "ms",   "us",
+                              "ns",    "min", "b",    "bytes", "bits", "bit",
+                              "bit/s", "bps", "kbps", "mbps",  "gbps", "packets"};
+  return cell.starts_with('[') || cell.starts_with('(') ||
+         std::ranges::count(names, lower_case(cell)) > 0;
 }
 
 /// How well one delimiter explains the lines.
@@ -128,9 +131,13 @@ Sample::Sample(std::vector<Line> const& lines, TraceOptions const& options, std:
 }
 
 void Sample::choose_header(std::vector<std::pair<std::size_t, Cells>> headings) {
-  auto const follows_another = [&] { return headings.size() > 1 && headings.end()[-2].first + 1 == headings.back().first; };
+  auto const follows_another = [&] {
+    return headings.size() > 1 && headings.end()[-2].first + 1 == headings.back().first;
+  };
   // Under a header, a row with a number or a time in it is data, however flawed.
-  for (; follows_another() && headings.back().first + 1 == first_row && std::ranges::any_of(headings.back().second, is_typed); headings.pop_back()) {
+  for (; follows_another() && headings.back().first + 1 == first_row &&
+         std::ranges::any_of(headings.back().second, is_typed);
+       headings.pop_back()) {
     --first_row;
     titles -= std::min<std::size_t>(titles, 1);
   }

@@ -36,12 +36,12 @@ struct Sample {
   std::size_t titles = 0;     // lines of text before the header
   std::size_t width = 0;
   std::vector<std::string> header;  // empty, or `width` long
- std::vector<std::string> units; // from a row under the header, if there is one
+  std::vector<std::string> units;   // from a row under the header, if there is one
   std::vector<Cells> rows;
 
  private:
- /// From the lines before the data that have its width, each with its place.
- void choose_header(std::vector<std::pair<std::size_t, Cells>> headings);
+  /// From the lines before the data that have its width, each with its place.
+  void choose_header(std::vector<std::pair<std::size_t, Cells>> headings);
 };
 
 bool is_number(std::string_view cell);

@@ -8,6 +8,7 @@
 
 #include "host/backend/backends.hpp"
 #include "host/backend/cpu/parallel.hpp"
+#include "host/backend/cpu/path_generator.hpp"
 #include "host/backend/cpu/slot_source.hpp"
 #include "host/estimate/clock.hpp"
 #include "host/estimate/gaussian/paths.hpp"
@@ -15,7 +16,6 @@
 #include "host/trace/write/writer.hpp"
 #include "kernels/traffic/slotted.hpp"
 #include "raretail/error.hpp"
-#include "host/backend/cpu/path_generator.hpp"
 
 namespace raretail {
 namespace {
@@ -24,7 +24,7 @@ constexpr Index most_gaussian_slots = Index{1} << 25;
 constexpr Index most_slots = 4'000'000'000;
 
 void stop_if_interrupted(Options const& options) {
- if (interrupted(options)) throw std::runtime_error("interrupted; nothing was written");
+  if (interrupted(options)) throw std::runtime_error("interrupted; nothing was written");
 }
 
 /// Zeros. Faulting in small pages would take a third as long as drawing what fills them.
@@ -54,7 +54,7 @@ class Copy {
     for (Flow const& flow : model_->traffic.flows) {
       if (flow.source) add_flow(flow, *flow.source, begin, std::span(work).first(sum.size()));
     }
-    
+
     for (std::size_t k = 0; k < sum.size(); ++k) {
       if (!gaussian_.empty()) work[k] += gaussian_[begin + k];
       for (std::size_t i = 0; departures && i < queues_.size(); ++i) {
@@ -103,13 +103,14 @@ class Synthesis {
     if (!model_.traffic.gaussian) return;
     require_choice("--precision", options.precision, {"double", "single"});
     draw_gaussian(model_.traffic.gaussian->mean, paths * generation.copies, options);
-}
+  }
 
-/// The whole of the traffic, if it is Gaussian and meets no queue.
-std::optional<std::vector<double>> take_if_gaussian() {
- if (!model_.traffic.classes.empty() || generation_.departures || generation_.copies > 1) return {};
- return std::move(gaussian_);
-}
+  /// The whole of the traffic, if it is Gaussian and meets no queue.
+  std::optional<std::vector<double>> take_if_gaussian() {
+    if (!model_.traffic.classes.empty() || generation_.departures || generation_.copies > 1)
+      return {};
+    return std::move(gaussian_);
+  }
 
   [[nodiscard]] Model const& model() const { return model_; }
   [[nodiscard]] int threads() const { return chosen_.threads; }
@@ -135,32 +136,35 @@ std::optional<std::vector<double>> take_if_gaussian() {
     if (generation.copies < 1 || generation.copies > 10'000 || paths < 1 || paths > 1'000'000'000)
       throw InputError("--copies", "there must be from 1 to 10,000 copies, and at least one path",
                        "For more sources, give them a count.");
-    if (static_cast<double>(generation.slots) * static_cast<double>(paths * generation.copies) > 1e15)
- throw InputError("--slots", "that is over 1e15 values in all", "Ask for fewer slots, copies or paths.");
-return generation;
+    if (static_cast<double>(generation.slots) * static_cast<double>(paths * generation.copies) >
+        1e15)
+      throw InputError("--slots", "that is over 1e15 values in all",
+                       "Ask for fewer slots, copies or paths.");
+    return generation;
   }
 
   void draw_gaussian(double mean, Index count, Options const& options) {
-  Index const slots = generation_.slots;
-  auto const params = gaussian::PathMaker(model_, options.precision == "single").paths(slots);
-  gaussian_ = large_vector(count * slots);
-  Index const round = round_up(divide_up(Index{1} << 24, slots), 16 * chosen_.threads);
-  for (Index done = 0; done < count; done += round) {
-    stop_if_interrupted(options);
-    auto const rows = std::span(gaussian_).subspan(done * slots, std::min(round, count - done) * slots);
-    if (chosen_.name == "cpu" && params->generator == Generator::circulant) {
-      draw_arrivals(*params, first_ + done, mean, slots, rows, chosen_.threads);
-      continue;
-    }
-    auto const sums = chosen_.backend->paths(*params, first_ + done, std::ssize(rows) / slots);
-    for (Index r = 0; r < std::ssize(rows) / slots; ++r) {
-      double const* const sum = &sums[r * (params->points + 1)];
-      for (Index k = 0; k < slots; ++k) rows[r * slots + k] = sum[k + 1] - sum[k] + mean;
+    Index const slots = generation_.slots;
+    auto const params = gaussian::PathMaker(model_, options.precision == "single").paths(slots);
+    gaussian_ = large_vector(count * slots);
+    Index const round = round_up(divide_up(Index{1} << 24, slots), 16 * chosen_.threads);
+    for (Index done = 0; done < count; done += round) {
+      stop_if_interrupted(options);
+      auto const rows =
+          std::span(gaussian_).subspan(done * slots, std::min(round, count - done) * slots);
+      if (chosen_.name == "cpu" && params->generator == Generator::circulant) {
+        draw_arrivals(*params, first_ + done, mean, slots, rows, chosen_.threads);
+        continue;
+      }
+      auto const sums = chosen_.backend->paths(*params, first_ + done, std::ssize(rows) / slots);
+      for (Index r = 0; r < std::ssize(rows) / slots; ++r) {
+        double const* const sum = &sums[r * (params->points + 1)];
+        for (Index k = 0; k < slots; ++k) rows[r * slots + k] = sum[k + 1] - sum[k] + mean;
+      }
     }
   }
-}
 
-void check_model() const {
+  void check_model() const {
     if (model_.traffic.gaussian &&
         generation_.slots > (model_.settings().choice("paths", {"auto", "circulant", "hosking"},
                                                       "auto") == "hosking"
@@ -184,7 +188,7 @@ void check_model() const {
   Model model_;
   ChosenBackend chosen_;
   Replication first_;
-  
+
   std::vector<double> gaussian_;
 };
 
@@ -193,21 +197,21 @@ void check_model() const {
 std::vector<double> generate(Scenario const& scenario, Generation const& generation,
                              Options const& options, std::int64_t paths) {
   Synthesis synthesis(scenario, generation, options, paths);
-if (auto whole = synthesis.take_if_gaussian()) return std::move(*whole);
-std::vector<double> all = large_vector(paths * generation.slots);
+  if (auto whole = synthesis.take_if_gaussian()) return std::move(*whole);
+  std::vector<double> all = large_vector(paths * generation.slots);
   // Only the caller's thread may ask about an interrupt, so the paths go in rounds.
-Index const round = synthesis.threads() * divide_up(Index{1} << 21, generation.slots);
-for (Index first = 0; first < paths; first += round) {
-  stop_if_interrupted(options);
-  parallel_tasks(std::min(round, paths - first), synthesis.threads(), [&] {
-    return [&](Index task) {
-      synthesis.draw(first + task, [&](Index begin, std::span<double const> work) {
-        std::ranges::copy(work, all.begin() + (first + task) * generation.slots + begin);
-      });
-    };
-  });
-}
-return all;
+  Index const round = synthesis.threads() * divide_up(Index{1} << 21, generation.slots);
+  for (Index first = 0; first < paths; first += round) {
+    stop_if_interrupted(options);
+    parallel_tasks(std::min(round, paths - first), synthesis.threads(), [&] {
+      return [&](Index task) {
+        synthesis.draw(first + task, [&](Index begin, std::span<double const> work) {
+          std::ranges::copy(work, all.begin() + (first + task) * generation.slots + begin);
+        });
+      };
+    });
+  }
+  return all;
 }
 
 Written generate(Scenario const& scenario, Generation const& generation, TraceFile const& file,
