@@ -63,7 +63,8 @@ set_source_files_properties(host/report/json.cpp PROPERTIES
 # Most of the code runs once, and is quicker to build with less optimisation.
 set(common_headers <algorithm> <chrono> <cmath> <filesystem> <functional> <map> <memory> <numeric>
     <optional> <span> <string> <variant> <vector>)
-target_precompile_headers(raretail_library PRIVATE ${common_headers} <fmt/core.h>)
+target_precompile_headers(raretail_library PRIVATE ${common_headers} <fmt/core.h>
+  <host/estimate/plan.hpp> <raretail/raretail.hpp>)
 target_compile_options(raretail_library PRIVATE $<$<CONFIG:Release>:-O2>)
 file(GLOB hot_sources host/backend/cpu/*.cpp host/estimate/gaussian/paths.cpp
      host/estimate/gaussian/twist.cpp)

@@ -41,8 +41,8 @@ def command(*arguments: str | Path, launcher: Sequence[str] = ()) -> Measured:
 
 
 def has_gpu() -> bool:
-    words = [ROOT / "build/raretail", "run", ROOT / "examples/deep.toml", "--backend", "cuda"]
-    return subprocess.run(words, capture_output=True, check=False).returncode == 0
+    words = [str(ROOT / "build/raretail"), "run", "examples/deep.toml", "--backend", "cuda"]
+    return subprocess.run(words, capture_output=True, check=False, cwd=ROOT).returncode == 0
 
 
 def best_times(*works: Callable[[], object], trials: int = 5) -> list[float]:

@@ -25,8 +25,7 @@ T number_from(std::string const& flag, std::string const& text) {
 }
 
 template <class T, class Target>
-void add_number(CLI::App& command, std::string const& flag, Target& target,
-                std::string const& help) {
+void add_number(CLI::App& command, char const* flag, Target& target, std::string const& help) {
   command
       .add_option_function<std::string>(
           flag, [&target, flag](std::string const& text) { target = number_from<T>(flag, text); },

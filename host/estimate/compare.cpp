@@ -46,6 +46,17 @@ void add_error(Result const& conventional, Result& run) {
                       {.name = "speed_up", .value = conventional.seconds / run.seconds}});
 }
 
+std::vector<std::string> checked_names(std::vector<std::string> names, Model const& model) {
+  for (std::string const& name : names) {
+    if (name != "auto") method_named(name, model);
+  }
+  if (!names.empty()) return names;
+  for (Method const* method : methods_for(model)) {
+    if (!method->approximates) names.emplace_back(method->name);
+  }
+  return names;
+}
+
 void append(Result const& part, Result& whole) {
   if (whole.results.empty()) {
     whole = part;
@@ -66,15 +77,7 @@ void append(Result const& part, Result& whole) {
 std::vector<Result> compare(Scenario const& scenario, std::vector<std::string> const& methods,
                             Options const& options) {
   Model model = read_model(resolved(scenario));
-  std::vector<std::string> names = methods;
-  if (names.empty()) {
-    for (Method const* method : methods_for(model)) {
-      if (!method->approximates) names.emplace_back(method->name);
-    }
-  }
-  for (std::string const& name : names) {
-    if (name != "auto") method_named(name, model);
-  }
+  auto const names = checked_names(methods, model);
   auto const levels = model.measure.levels;
   auto const run_by = [&](std::string const& name, double limit) {
     Options own = options;

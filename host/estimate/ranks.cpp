@@ -10,8 +10,8 @@ std::vector<Tally> run_on_ranks(Sampler& sampler, Batch const& batch, Cluster& c
   if (own > 0)
     tallies = sampler.run(batch.part(first(cluster.rank()) * batch.chunk, own * batch.chunk));
   // A rank with no chunk has not seen how many outputs there are.
-  auto const outputs = static_cast<Index>(
-      -cluster.least(-static_cast<double>(std::ssize(tallies) / greater<Index>(own, 1))));
+  Index const seen = std::ssize(tallies) / greater<Index>(own, 1);
+  auto const outputs = static_cast<Index>(-cluster.least(-static_cast<double>(seen)));
   std::vector<int> sizes(cluster.size());
   for (int rank = 0; rank < cluster.size(); ++rank)
     sizes[rank] = static_cast<int>(chunks(rank) * outputs * sizeof(Tally));

@@ -64,12 +64,14 @@ Multiplier read_multiplier(Fields const& fields) {
     table.allow({"law"});
     return {};
   }
-  char const* const key = law == "beta" ? "shape" : (law == "fixed" ? "value" : "mean");
+  if (law == "beta") {
+    table.allow({"law", "shape"});
+    return {.kind = Multiplier::Kind::beta,
+            .parameter = table.number("shape", {.low = 1e-3, .high = 1e6})};
+  }
+  char const* const key = law == "fixed" ? "value" : "mean";
   table.allow({"law", key});
-  if (law != "beta")
-    return {.kind = Multiplier::Kind::fixed, .parameter = table.number(key, share)};
-  return {.kind = Multiplier::Kind::beta,
-          .parameter = table.number(key, {.low = 1e-3, .high = 1e6})};
+  return {.kind = Multiplier::Kind::fixed, .parameter = table.number(key, share)};
 }
 
 std::string describe(Multiplier const& multiplier) {

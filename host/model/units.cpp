@@ -13,50 +13,50 @@
 namespace raretail {
 namespace {
 
-struct Unit {
+struct Multiple {
   std::string_view name;
   double factor;
 };
 
-constexpr auto times = std::to_array<Unit>({{"ns", 1e-9},
-                                            {"us", 1e-6},
-                                            {"µs", 1e-6},
-                                            {"μs", 1e-6},
-                                            {"ms", 1e-3},
-                                            {"s", 1},
-                                            {"sec", 1},
-                                            {"min", 60},
-                                            {"h", 3600},
-                                            {"d", 86400}});
-constexpr auto prefixes = std::to_array<Unit>({{"", 1},
-                                               {"k", 1e3},
-                                               {"m", 1e6},
-                                               {"g", 1e9},
-                                               {"t", 1e12},
-                                               {"p", 1e15},
-                                               {"ki", 0x1p10},
-                                               {"mi", 0x1p20},
-                                               {"gi", 0x1p30},
-                                               {"ti", 0x1p40}});
-constexpr auto sizes = std::to_array<Unit>({{"bytes", 1},
-                                            {"byte", 1},
-                                            {"Bytes", 1},
-                                            {"Byte", 1},
-                                            {"bits", 0.125},
-                                            {"bit", 0.125},
-                                            {"Bit", 0.125},
-                                            {"B", 1},
-                                            {"b", 0.125}});
+constexpr auto times = std::to_array<Multiple>({{"ns", 1e-9},
+                                                {"us", 1e-6},
+                                                {"µs", 1e-6},
+                                                {"μs", 1e-6},
+                                                {"ms", 1e-3},
+                                                {"s", 1},
+                                                {"sec", 1},
+                                                {"min", 60},
+                                                {"h", 3600},
+                                                {"d", 86400}});
+constexpr auto prefixes = std::to_array<Multiple>({{"", 1},
+                                                   {"k", 1e3},
+                                                   {"m", 1e6},
+                                                   {"g", 1e9},
+                                                   {"t", 1e12},
+                                                   {"p", 1e15},
+                                                   {"ki", 0x1p10},
+                                                   {"mi", 0x1p20},
+                                                   {"gi", 0x1p30},
+                                                   {"ti", 0x1p40}});
+constexpr auto sizes = std::to_array<Multiple>({{"bytes", 1},
+                                                {"byte", 1},
+                                                {"Bytes", 1},
+                                                {"Byte", 1},
+                                                {"bits", 0.125},
+                                                {"bit", 0.125},
+                                                {"Bit", 0.125},
+                                                {"B", 1},
+                                                {"b", 0.125}});
 
-std::optional<double> factor_of(std::span<Unit const> units, std::string_view name) {
-  for (Unit const& unit : units) {
+std::optional<double> factor_of(std::span<Multiple const> units, std::string_view name) {
+  for (Multiple const& unit : units) {
     if (unit.name == name) return unit.factor;
   }
   return {};
 }
 
 std::optional<double> bytes_in(std::string_view name) {
-  for (Unit const& size : sizes) {
+  for (Multiple const& size : sizes) {
     if (!name.ends_with(size.name)) continue;
     name.remove_suffix(size.name.size());
     auto const prefix = factor_of(prefixes, lower_case(name));
@@ -88,9 +88,9 @@ std::string how_to_write(Dimension dimension) {
   return "Write a plain number, such as 0.7 or 1e-9.";
 }
 
-std::string scaled(double value, std::span<Unit const> units) {
-  Unit chosen = units.front();
-  for (Unit const& unit : units) {
+std::string scaled(double value, std::span<Multiple const> units) {
+  Multiple chosen = units.front();
+  for (Multiple const& unit : units) {
     if (std::fabs(value) >= unit.factor * (1 - 1e-9)) chosen = unit;
   }
   return fmt::format("{:.4g} {}", value / chosen.factor, chosen.name);
@@ -136,26 +136,26 @@ double bytes_in_unit(std::string const& unit, std::optional<double> slot) {
 }
 
 std::string format_bytes(double bytes) {
-  return scaled(
-      bytes, std::to_array<Unit>({{"B", 1}, {"kB", 1e3}, {"MB", 1e6}, {"GB", 1e9}, {"TB", 1e12}}));
+  return scaled(bytes, std::to_array<Multiple>(
+                           {{"B", 1}, {"kB", 1e3}, {"MB", 1e6}, {"GB", 1e9}, {"TB", 1e12}}));
 }
 
 std::string format_rate(double bytes_per_second) {
   return scaled(
       8 * bytes_per_second,
-      std::to_array<Unit>(
+      std::to_array<Multiple>(
           {{"bit/s", 1}, {"kbit/s", 1e3}, {"Mbit/s", 1e6}, {"Gbit/s", 1e9}, {"Tbit/s", 1e12}}));
 }
 
 std::string format_seconds(double seconds) {
   if (seconds == 0) return "0 s";
-  return scaled(seconds, std::to_array<Unit>({{"ns", 1e-9},
-                                              {"us", 1e-6},
-                                              {"ms", 1e-3},
-                                              {"s", 1},
-                                              {"min", 60},
-                                              {"h", 3600},
-                                              {"d", 86400}}));
+  return scaled(seconds, std::to_array<Multiple>({{"ns", 1e-9},
+                                                  {"us", 1e-6},
+                                                  {"ms", 1e-3},
+                                                  {"s", 1},
+                                                  {"min", 60},
+                                                  {"h", 3600},
+                                                  {"d", 86400}}));
 }
 
 }  // namespace raretail

@@ -60,6 +60,7 @@ std::string level_of(Result const& run, LevelResult const& level) {
 
 TextRow row_of(Result const& run, LevelResult const& level) {
   bool const sampled = level.replications > 0 || !level.reliable;
+  std::string const note = run.approximation ? "approximation" : level.note;
   bool const compared = level.acceleration || run.approximation;
   return {
       level_of(run, level),
@@ -79,7 +80,7 @@ TextRow row_of(Result const& run, LevelResult const& level) {
       shown(number_in(level.details, "conventional")),
       detail(level, "error_factor", 3),
       detail(level, "speed_up", 3),
-      level.reliable ? (run.approximation ? "approximation" : level.note) : "UNRELIABLE"};
+      level.reliable ? note : "UNRELIABLE"};
 }
 
 std::string method_line(Result const& run) {

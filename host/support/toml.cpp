@@ -67,6 +67,15 @@ bool is_table(Value const& value) {
 }  // namespace
 
 Value parse_toml(std::string const& text, std::string const& name) {
+  // The parser bounds nested brackets but not dotted keys, which can overflow its stack.
+  for (std::size_t i = 1, dots = 0; i < text.size(); ++i) {
+    dots = text[i] == ',' || text[i] == '=' || text[i] == '\n'
+               ? 0
+               : dots + static_cast<std::size_t>(text[i] == '.' && text[i - 1] != '.');
+    if (dots > 64)
+      throw InputError(name, "a key is nested more than 64 deep",
+                       "A scenario's keys have at most four parts.");
+  }
   try {
     Value root = convert(toml::parse(text), name);
     root.place = name;

@@ -37,7 +37,7 @@ class CudaFft {
     planned_ = 0;
     cufftHandle handle = 0;
     check(cufftCreate(&handle), "create a plan");
-    handle_.reset(new cufftHandle(handle), [](cufftHandle const* owned) {
+    handle_ = std::shared_ptr<cufftHandle>(new cufftHandle(handle), [](cufftHandle const* owned) {
       cufftDestroy(*owned);  // a destructor cannot report; the next call on the device will
       delete owned;
     });

@@ -41,7 +41,7 @@ class GaussianPipeline final : public Sampler {
     Index const bytes = PathPipeline<System>::bytes_each(*paths_) + 16 * outputs;
     Index const most = lesser(replications_that_fit(system_, bytes, batch.chunk), batch.count);
     PathPipeline<System> generator(system_, *paths_, most);
-    return tally_in_parts(system_, batch, outputs, most, [&](Batch const& part, double* scores) {
+    return tally_in_parts(system_, batch, outputs, most, [&](Batch const& part, auto* scores) {
       PathTiles const paths = generator.draw(part.first, part.count, stop_);
       launch(system_, part.count,
              ScoreExecutor<std::remove_const_t<decltype(view)>>{view, part.first, paths, scores,

@@ -45,7 +45,7 @@ class TrafficPipeline final : public Sampler {
     std::optional<PathPipeline<System>> generator;
     if (paths_) generator.emplace(system_, *paths_, most);
     return tally_in_parts(
-        system_, batch, params_.outputs(), most, [&](Batch const& part, double* scores) {
+        system_, batch, params_.outputs(), most, [&](Batch const& part, auto* scores) {
           PathTiles const paths =
               generator ? generator->draw(part.first, part.count, {}) : PathTiles{};
           system_.simulate(part.count,

@@ -51,6 +51,18 @@ struct CycleParams {
   }
 
   template <class Draws>
+  RARETAIL_HOST_DEVICE double draw_service(Draws& draws, bool twisted, double& log_weight) const {
+    if (!twisted) return draws.length(1, 1, service);
+    double const time = draws.length(2, 2, twisted_service);
+    log_weight += log_transform - theta * time;
+    return time;
+  }
+
+  [[nodiscard]] RARETAIL_HOST_DEVICE double score_of_loss() const {
+    return score == Score::idle ? -service.mean : static_cast<double>(score == Score::loss);
+  }
+
+  template <class Draws>
   RARETAIL_HOST_DEVICE double cycle(Draws& draws) const {
     bool twisted = score != Score::idle;
     double queue = 0;
@@ -65,7 +77,7 @@ struct CycleParams {
       to_departure -= wait;
       bool const arrives = to_departure > 0;
       if (arrives && queue + 1 > buffer) {
-        total += score == Score::idle ? -service.mean : static_cast<double>(score == Score::loss);
+        total += score_of_loss();
       } else {
         queue += arrives ? 1 : -1;
       }
@@ -75,11 +87,8 @@ struct CycleParams {
         to_arrival = draw_gap(draws, twisted);
         if (twisted) log_weight += theta * to_arrival - log_transform;
       }
-      if (!arrives || to_departure == infinity) {
-        to_departure =
-            draws.length(twisted ? 2 : 1, twisted ? 2 : 1, twisted ? twisted_service : service);
-        if (twisted) log_weight += log_transform - theta * to_departure;
-      }
+      if (!arrives || to_departure == infinity)
+        to_departure = draw_service(draws, twisted, log_weight);
     }
     if (score == Score::idle) return total + to_arrival;
     return total > 0 ? total * std::exp(lesser(log_weight, 690.0)) : 0;

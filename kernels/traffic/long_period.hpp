@@ -79,7 +79,7 @@ struct LongPeriodView : LongPeriodScalars {
     double sum = 0;
     for (Index j = 0; j < tilt.policies; ++j) {
       Policy const& other = policies[j];
-      if (variance != nullptr) {
+      if (gaussian.values != nullptr) {
         logs[j] += other.theta * (shifted(gaussian, policies[chosen], other.anchor) -
                                   other.theta * variance[other.anchor] / 2);
       }
@@ -116,7 +116,7 @@ struct LongPeriodView : LongPeriodScalars {
       fill(sources, state, draws, block);
       for (Index k = 0; k < block.slots; ++k) {
         double gain = slots[k] - capacity;
-        if (variance != nullptr)
+        if (gaussian.values != nullptr)
           gain += shifted(gaussian, policy, done + 1) - shifted(gaussian, policy, done);
         ++done;
         if (outcome.add(gain, *this)) return {.slot = done, .value = outcome.value};

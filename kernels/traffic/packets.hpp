@@ -87,8 +87,7 @@ struct Tandem {
       ClassState const each{.source = sources.classes[sender], .index = sender, .numbers = numbers};
       if (!draws.emit(each, each[unit])) return event;
     }
-    for (Index link = greater<Index>(leaving, 0); link <= leaving + 1 && link < link_count;
-         ++link) {
+    for (auto link = greater<Index>(leaving, 0); link <= leaving + 1 && link < link_count; ++link) {
       move(state, draws, link, link != leaving, event);
     }
     return event;

@@ -78,6 +78,41 @@ TEST(Cli, AFailedWriteLeavesTheOldFile) {
   EXPECT_EQ(shell("raretail run examples/deep.toml >/dev/full").status, 1);
 }
 
+TEST(Cli, WhatIsTooLargeIsRefusedAndLeavesNothing) {
+  Scratch const scratch;
+  std::string key = "a";
+  for (int i = 0; i < 17; ++i) key += "." + key;
+  for (std::string const& text : {key + " = 1", "a = " + std::string(100'000, '[')})
+    EXPECT_EQ(shell("raretail run " + scratch.file("deep.toml", text)).status, 2);
+  for (char const* const key_too_large : {"measure.horizon=1e16", "source.count=1e9"})
+    EXPECT_EQ(shell(fmt::format("timeout 60 raretail run examples/heavy-onoff.toml --set {}",
+                                key_too_large))
+                  .status,
+              2);
+  Exit const exit =
+      shell("ulimit -v 1000000; timeout 100 raretail generate examples/deep.toml --slots 3e7 -o " +
+            scratch.path("a.npy"));
+  EXPECT_EQ(exit.status, 1);
+  EXPECT_THAT(exit.err, HasSubstr("out of memory"));
+  EXPECT_EQ(shell("ls " + scratch.path("")).out, "deep.toml\n");
+  EXPECT_THAT(shell("raretail generate examples/deep.toml --slots 1e6 -o - | head -c 1").err,
+              HasSubstr("Broken pipe"));
+}
+
+TEST(Cli, ALongRunTakesConstantMemory) {
+  // 1e8 slots would take 800 MB to keep. The limit leaves room for the libraries' address space.
+  for (char const* const source :
+       {"model='onoff',rate=1,on={law='geometric',mean=20},off={law='geometric',mean=99}",
+        "model='batch',probability=0.01,size={law='geometric',mean=9}",
+        "model='renewal',gap={law='exponential',mean=20}"}) {
+    Exit const exit = shell(fmt::format(
+        R"(ulimit -v 700000; raretail run examples/deep.toml --set "source={{{}}}" --capacity 0.5 --levels 3 )"
+        "--method plain --backend cpu --threads 1 --set method.window=1e8 --replications 1",
+        source));
+    EXPECT_EQ(exit.status, 0) << exit.err;
+  }
+}
+
 TEST(Cli, AnAbsentGpuIsExplained) {
   if (!backend_obstacle("cuda")) GTEST_SKIP() << "this machine has a GPU";
   Exit const exit = shell("raretail run examples/deep.toml --backend cuda");

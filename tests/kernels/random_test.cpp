@@ -29,7 +29,8 @@ TEST(Uniform, IsOpenAtBothEnds) {
 TEST(NormalTail, MatchesExtendedPrecisionAndInverts) {
   for (int step = -24; step <= 400; ++step) {
     double const x = step / 4.0;
-    auto const exact = static_cast<double>(std::log(std::erfc(x / std::sqrt(2.0L)) / 2));
+    auto const exact =
+        static_cast<double>(std::log(std::erfc(x / std::numbers::sqrt2_v<long double>) / 2));
     EXPECT_NEAR(log_normal_tail(x), exact, 1e-13 * std::max(std::fabs(exact), 1.0)) << x;
     EXPECT_NEAR(inverse_log_normal_tail(log_normal_tail(x)), x, 1e-10) << x;
   }

@@ -16,20 +16,20 @@ SlotSource::SlotSource(std::span<SourceClass const> classes, double const* recor
   });
 }
 
-std::span<double const> SlotSource::next(Index source, Index begin, Index slots) {
+std::span<double const> SlotSource::next(Index source, Index begin, Index count) {
   ClassState const each{.source = sources_.classes[source],
                         .index = source,
                         .numbers = {.values = &state_[offsets_[source]], .stride = 1}};
   Block const block{.work = {.values = work_.data(), .stride = 1},
                     .begin = static_cast<double>(begin),
-                    .slots = slots};
+                    .slots = count};
   block.clear();
   add_changes(each, draws_, block);
   block.total();
   // Changes that should cancel leave a trace of rounding.
-  for (Index k = 0; k < slots; ++k) work_[k] = work_[k] < 1e-10 * each.source.rate ? 0 : work_[k];
+  for (Index k = 0; k < count; ++k) work_[k] = work_[k] < 1e-10 * each.source.rate ? 0 : work_[k];
   add_amounts(each, sources_.recorded, draws_, block);
-  return std::span(work_).first(slots);
+  return std::span(work_).first(count);
 }
 
 double SlotSource::packet(Index source, Law const& size) {

@@ -14,9 +14,9 @@ class SlotSource {
  public:
   SlotSource(std::span<SourceClass const> classes, double const* recorded, Replication replication);
 
-  /// The work of one class in its next `slots` slots, which are at most block_slots and start at
+  /// The work of one class in its next `count` slots, which are at most block_slots and start at
   /// `begin`. It is valid until the next call.
-  std::span<double const> next(Index source, Index begin, Index slots);
+  std::span<double const> next(Index source, Index begin, Index count);
   /// The size of a packet of that class, from a stream of its own.
   double packet(Index source, Law const& size);
 

@@ -137,7 +137,8 @@ Index PathMaker::most_slots() const {
 }
 
 PathParams PathMaker::make(Index slots) const {
-  Covariance const& covariance = model_->traffic.gaussian.value().covariance;
+  if (!model_->traffic.gaussian) throw std::logic_error("paths need Gaussian traffic");
+  Covariance const& covariance = model_->traffic.gaussian->covariance;
   auto const length = static_cast<double>(slots);
   bool const short_path = path_work(length) < path_work(Generator::circulant, length);
   if (choice_ == "hosking" || (choice_ == "auto" && short_path))

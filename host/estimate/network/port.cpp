@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <ranges>
 #include "kernels/traffic/slotted.hpp"
 
 namespace raretail::network {
@@ -67,7 +68,7 @@ double Port::send(Queue& queue, double most, std::vector<Parcel>& sent) {
 }
 
 /// From the tail, and only what has just arrived. A packet goes whole, and a probe is never lost.
-double Port::drop(Queue& queue, double excess) {
+double Port::drop(Queue& queue, double excess) const {
   double lost = 0;
   for (auto at = queue.parcels.end();
        at != queue.parcels.begin() && std::min(excess, queue.fresh) > lost + tiny_;) {
@@ -100,11 +101,11 @@ double Port::serve(double now, std::vector<Parcel>& sent) {
   }
   double lost = 0;
   offered_ = 0;
-  for (auto queue = queues_.rbegin(); queue != queues_.rend(); ++queue) {
-    if (link_->buffer < infinity) lost += drop(*queue, backlog() - link_->buffer);
-    offered_ += queue->fresh;
-    queue->fresh = 0;
-    if (queue->work < tiny_ || queue->parcels.empty()) queue->work = 0;
+  for (Queue& queue : std::views::reverse(queues_)) {
+    if (link_->buffer < infinity) lost += drop(queue, backlog() - link_->buffer);
+    offered_ += queue.fresh;
+    queue.fresh = 0;
+    if (queue.work < tiny_ || queue.parcels.empty()) queue.work = 0;
   }
   return lost;
 }

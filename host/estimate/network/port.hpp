@@ -48,7 +48,7 @@ class Port {
   Queue* next_in_turn();
   Queue* next_queue();
   double send(Queue& queue, double most, std::vector<Parcel>& sent);
-  double drop(Queue& queue, double excess);
+  double drop(Queue& queue, double excess) const;
 
   Link const* link_;
   double tiny_;

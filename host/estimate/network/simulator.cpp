@@ -110,18 +110,18 @@ class Run {
 
   void add_arrivals(int f, Index link, Index slot, bool watched) {
     double amount = amounts_[f][slot % block_slots];
-    if (flows_[f].packet) {
+    Flow const& flow = flows_[f];
+    if (flow.packet) {
       owed_[f] += amount;
       owed_[f] -= amount = std::floor(owed_[f] + rounding_share);
     }
     if (watched && f == measured_ && amount > 0) {
       // One probe, ahead of a random one of the slot's packets, stands for them all.
       double ahead = amount * choices_.uniform();
-      if (flows_[f].packet ||
-          setup_->traffic.classes[flows_[f].source.value_or(0)].sends_whole_packets())
+      if (flow.packet || setup_->traffic.classes[flow.source.value_or(0)].sends_whole_packets())
         ahead = std::floor(ahead);
       add_work(f, ahead, link);
-      add_probe(slot, amount * (flows_[f].packet ? flows_[f].packet->mean : 1) / flows_[f].mean);
+      add_probe(slot, amount * (flow.packet ? flow.packet->mean : 1) / flow.mean);
       amount -= ahead;
     }
     add_work(f, amount, link);

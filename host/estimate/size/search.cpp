@@ -71,6 +71,13 @@ double Search::between(Point const& above, Point const& below, int turn) const {
   return whole_ ? std::clamp(x, above.x + 1, below.x - 1) : x;
 }
 
+bool Search::is_close(Point const& above, Point const& below, bool precise) const {
+  bool const exact = above.error == 0 && below.error == 0;
+  if (!exact && above.excess - below.excess <= (precise ? 4 : 3.3) * aim) return true;
+  double const share = exact ? 1e-7 : 1e-4;
+  return below.x - above.x <= (whole_ ? 1 : share * below.x);
+}
+
 /// False if the target lies outside the range.
 bool Search::close_in(bool precise) {
   for (int turn = 0; turn < most_turns; ++turn) {
@@ -82,10 +89,7 @@ bool Search::close_in(bool precise) {
       add(beyond(upwards), precise);
       continue;
     }
-    bool const exact = above->error == 0 && below->error == 0;
-    double const width = below->x - above->x;
-    if (width <= (whole_ ? 1 : (exact ? 1e-7 : 1e-4) * below->x)) return true;
-    if (!exact && above->excess - below->excess <= (precise ? 4 : 3.3) * aim) return true;
+    if (is_close(*above, *below, precise)) return true;
     double const x = between(*above, *below, turn);
     if (std::ranges::count(points_, whole_ ? std::round(x) : x, &Point::x) > 0) {
       if (turn % 3 == 2) return true;

@@ -36,6 +36,7 @@ class Search {
   [[nodiscard]] Point const* first_below() const;
   [[nodiscard]] double beyond(bool upwards) const;
   [[nodiscard]] double between(Point const& above, Point const& below, int turn) const;
+  [[nodiscard]] bool is_close(Point const& above, Point const& below, bool precise) const;
   bool close_in(bool precise);
 
   Probe probe_;

@@ -110,7 +110,7 @@ Unknown capacity_unknown(Scenario& scenario, std::vector<std::string>& warnings)
 
 Sizing size(Scenario const& scenario, Target const& target, Options const& options) {
   require_choice("--find", target.find, {"buffer", "capacity"});
-  if (!(target.probability >= 1e-250 && target.probability < 1))
+  if (std::isnan(target.probability) || target.probability < 1e-250 || target.probability >= 1)
     throw InputError("--target", "it is not a probability from 1e-250 to below 1",
                      "Try --target 1e-9.");
   bool const ruled = options.rel_error || options.replications;

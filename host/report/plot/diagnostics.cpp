@@ -97,17 +97,21 @@ Figure figure_of(Analysis const& analysis) {
       {"rs", {"R/S", "rescaled range", 1, 0}},
       {"dfa", {"DFA", "fluctuation", 1, 0}}};
   Figure figure;
-  for (auto const& [name, hurst, scales, statistics] : analysis.hurst) {
-    if (!hurst) continue;
+  for (HurstEstimate const& each : analysis.hurst) {
+    if (!each.hurst) continue;
+    Interval const hurst = *each.hurst;
+    auto const& name = each.name;
+    auto const& scales = each.scales;
+    auto const& statistics = each.statistics;
     Kind const& kind = kinds.at(name);
-    double const slope = kind.a * hurst->estimate + kind.b;
+    double const slope = kind.a * hurst.estimate + kind.b;
     double offset = 0;
     for (std::size_t i = 0; i < scales.size(); ++i)
       offset += std::log(std::max(statistics[i], 1e-300) / std::pow(scales[i], slope)) /
                 static_cast<double>(scales.size());
     auto const on_line = [&](double scale) { return std::exp(offset) * std::pow(scale, slope); };
     figure.panels.push_back({.title = fmt::format("{}: H = {:.2f} ({:.2f} to {:.2f})", kind.title,
-                                                  hurst->estimate, hurst->ci_low, hurst->ci_high),
+                                                  hurst.estimate, hurst.ci_low, hurst.ci_high),
                              .x_label = name == "whittle" ? "period (slots)" : "scale (slots)",
                              .y_label = kind.statistic,
                              .log_x = true,

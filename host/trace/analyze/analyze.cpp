@@ -22,7 +22,7 @@ HurstEstimate whittle_estimate(Periodogram const& periodogram, Interval hurst) {
   return found;
 }
 
-void warn_of_estimates(Analysis& analysis) {
+void weigh_estimates(Analysis& analysis) {
   Names absent;
   Names outside;
   std::vector<std::pair<Interval, std::string_view>> found;
@@ -50,6 +50,10 @@ void warn_of_estimates(Analysis& analysis) {
         fmt::format("the estimators disagree, from {:.2f} by {} to {:.2f} by {}, so no one H holds "
                     "at every scale",
                     low.first.estimate, low.second, high.first.estimate, high.second));
+    if (!analysis.recommended) return;
+    analysis.recommended->ci_low = std::min(analysis.recommended->ci_low, low.first.estimate);
+    analysis.recommended->ci_high = std::max(analysis.recommended->ci_high, high.first.estimate);
+    analysis.reason += "; the range is widened to take in the estimators that disagree";
   }
 }
 
@@ -150,8 +154,8 @@ Analysis analyze(Trace const& trace) {
                     "narrow, and a Gaussian model may understate small queues",
                     moments.skewness, moments.kurtosis));
   }
-  warn_of_estimates(analysis);
   recommend(findings, analysis);
+  weigh_estimates(analysis);
   return analysis;
 }
 
