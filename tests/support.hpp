@@ -1,6 +1,7 @@
 // What the tests share.
 #pragma once
 
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <filesystem>
