@@ -22,7 +22,8 @@ set(CMAKE_CXX_FLAGS_SANITIZE "-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fno-
     -fsanitize=address,undefined")
 if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
   file(GLOB parsers host/support/*.cpp host/trace/read/*.cpp host/model/units.cpp host/report/load.cpp)
-  set_source_files_properties(${parsers} PROPERTIES COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
+  set_source_files_properties(${parsers} PROPERTIES
+    COMPILE_OPTIONS -fsanitize=fuzzer-no-link SKIP_PRECOMPILE_HEADERS ON)
 endif()
 
 # With ccache, pip and other checkouts reuse what one build has compiled.

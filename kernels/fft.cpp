@@ -28,15 +28,16 @@ Plan checked(Plan plan) {
 }
 
 /// Plans are kept for the life of the process: there are only three sizes to an octave.
-template <class Complex, class Planner>
-auto cached_plan(Complex* input, Complex* output, Index size, Planner planner) {
-  static std::map<Index, decltype(planner(0, input, output, 0, 0U))> plans;
+template <class Complex, class Planner, class Plan>
+Plan* cached_plan(Complex* input, Complex* output, Index size, Planner planner,
+                  void (*destroy)(Plan*)) {
+  static std::map<Index, std::shared_ptr<Plan>> plans;
   std::scoped_lock const lock(planner_mutex());
   auto& plan = plans[size];
-  if (plan == nullptr) {
-    plan = checked(planner(static_cast<int>(size), input, output, FFTW_FORWARD, plan_flags));
-  }
-  return plan;
+  if (!plan)
+    plan.reset(checked(planner(static_cast<int>(size), input, output, FFTW_FORWARD, plan_flags)),
+               destroy);
+  return plan.get();
 }
 
 }  // namespace
@@ -44,13 +45,13 @@ auto cached_plan(Complex* input, Complex* output, Index size, Planner planner) {
 void forward_fft(Pair<double>* input, Pair<double>* output, Index size) {
   auto* const in = reinterpret_cast<fftw_complex*>(input);
   auto* const out = reinterpret_cast<fftw_complex*>(output);
-  fftw_execute_dft(cached_plan(in, out, size, fftw_plan_dft_1d), in, out);
+  fftw_execute_dft(cached_plan(in, out, size, fftw_plan_dft_1d, fftw_destroy_plan), in, out);
 }
 
 void forward_fft(Pair<float>* input, Pair<float>* output, Index size) {
   auto* const in = reinterpret_cast<fftwf_complex*>(input);
   auto* const out = reinterpret_cast<fftwf_complex*>(output);
-  fftwf_execute_dft(cached_plan(in, out, size, fftwf_plan_dft_1d), in, out);
+  fftwf_execute_dft(cached_plan(in, out, size, fftwf_plan_dft_1d, fftwf_destroy_plan), in, out);
 }
 
 std::vector<Pair<double>> real_fft(std::vector<double> values) {

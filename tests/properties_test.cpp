@@ -2,8 +2,8 @@
 #include <rapidcheck.h>
 
 #include "host/estimate/network/port.hpp"
+#include "host/estimate/replay.hpp"
 #include "host/model/document.hpp"
-#include "host/trace/replay.hpp"
 #include "kernels/tally.hpp"
 #include "tests/support.hpp"
 

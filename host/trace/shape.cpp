@@ -6,12 +6,12 @@
 #include <cmath>
 #include <numeric>
 
+#include "host/estimate/replay.hpp"
 #include "host/model/document.hpp"
 #include "host/model/slot_sources.hpp"
 #include "host/support/regression.hpp"
 #include "host/trace/analyze/estimators.hpp"
 #include "host/trace/analyze/findings.hpp"
-#include "host/trace/replay.hpp"
 #include "raretail/error.hpp"
 #include "raretail/generate.hpp"
 

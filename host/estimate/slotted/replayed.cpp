@@ -1,7 +1,7 @@
 // One trace alone has no chance in it but its phase, so its replay is the exact answer.
+#include "host/estimate/replay.hpp"
 #include "host/estimate/slotted/methods.hpp"
 #include "host/support/text.hpp"
-#include "host/trace/replay.hpp"
 
 namespace raretail::slotted {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/estimate/replay.hpp"
 #include "host/support/regression.hpp"
-#include "host/trace/replay.hpp"
 #include "raretail/generate.hpp"
 
 namespace raretail {

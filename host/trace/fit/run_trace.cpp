@@ -6,8 +6,8 @@
 
 #include "host/estimate/estimate.hpp"
 #include "host/estimate/plan.hpp"
+#include "host/estimate/replay.hpp"
 #include "host/model/document.hpp"
-#include "host/trace/replay.hpp"
 #include "raretail/size.hpp"
 
 namespace raretail {

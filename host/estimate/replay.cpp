@@ -1,4 +1,4 @@
-#include "host/trace/replay.hpp"
+#include "host/estimate/replay.hpp"
 
 #include <algorithm>
 
