@@ -18,14 +18,15 @@ EXCESS = [2.2137, 2.9714, 4.0704, 2.527, 3.5562, 5.2763, 2.6904, 2.5188]
 RUNS = {"method.warm_up": 2e4, "method.window": 8e4}
 
 
+def rounded(factor: float) -> str:
+    return f"{float(f'{factor:.2g}'):,g}"
+
+
 def cell(result: raretail.Result, truth: raretail.Result) -> str:
     flags = ["" if trusted else "?" for trusted in result.reliable & truth.reliable]
-    factors = [
-        f"{factor:.2g}" if factor < 95 else f"{float(f'{factor:.2g}'):,.0f}"
-        for factor in result.estimate / truth.estimate
-    ]
+    factors = map(rounded, result.estimate / truth.estimate)
     listed = ", ".join(factor + flag for factor, flag in zip(factors, flags, strict=True))
-    return f"{listed} ({truth.seconds / result.seconds:.2g})"
+    return f"{listed} ({rounded(truth.seconds / result.seconds)})"
 
 
 def main() -> None:

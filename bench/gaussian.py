@@ -76,16 +76,24 @@ def paper_method(slots: int, seed: int) -> tuple[float, float]:
 
 
 def subset_sampling(slots: int) -> tuple[float, float, float]:
-    """OpenTURNS on the same paths: the estimate, its relative error, and the seconds."""
-    sums = np.cumsum(cholesky_factor(slots), axis=0).T
-    drain = MARGIN * np.arange(1, slots + 1)
+    """OpenTURNS: the estimate, its relative error, and the seconds.
+
+    It runs out of memory on every slot, so it gets the easier job of every 16th.
+    """
+    times = np.arange(16, slots, 16.0)
+    power = times ** (2 * HURST)
+    apart = np.abs(times[:, None] - times) ** (2 * HURST)
+    sums = np.linalg.cholesky((power[:, None] + power - apart) / 2).T
+    drain = MARGIN * times
     peak = openturns.PythonFunction(
-        slots, 1, func_sample=lambda z: (np.asarray(z) @ sums - drain).max(axis=1)[:, None]
+        len(times), 1, func_sample=lambda z: (np.asarray(z) @ sums - drain).max(axis=1)[:, None]
     )
-    output = openturns.CompositeRandomVector(peak, openturns.RandomVector(openturns.Normal(slots)))
+    output = openturns.CompositeRandomVector(
+        peak, openturns.RandomVector(openturns.Normal(len(times)))
+    )
     start = time.perf_counter()
     sampler = openturns.SubsetSampling(openturns.ThresholdEvent(output, openturns.Greater(), LEVEL))
-    sampler.setMaximumOuterSampling(2)
+    sampler.setMaximumOuterSampling(20)
     sampler.setBlockSize(250)
     sampler.run()
     result = sampler.getResult()

@@ -61,6 +61,6 @@ def native_peer(name: str, *libraries: str) -> list[float]:
     program = ROOT / "build" / f"peer-{name}"
     source = ROOT / "bench/peers" / f"{name}.cpp"
     subprocess.run(
-        ["g++", "-std=c++20", "-O3", "-march=native", source, "-o", program, *libraries], check=True
+        ["g++", "-std=c++17", "-O3", "-march=native", source, "-o", program, *libraries], check=True
     )
     return [float(word) for word in subprocess.check_output([program], text=True).split()]

@@ -67,6 +67,9 @@ void add(Panel& panel, Curve const& curve, Series series, Pick const& y, Pick co
     series.y.push_back(value * scale);
     if (high) series.y_high.push_back(high(*level).value_or(0) * scale);
   }
+  // One point makes no line and no band.
+  if (series.x.size() == 1 && high) return;
+  if (series.x.size() == 1 && series.style != "hollow") series.style = "points";
   if (!series.x.empty()) panel.series.push_back(std::move(series));
 }
 
@@ -133,7 +136,9 @@ void add_valleys(std::vector<Result> const& runs, std::vector<Curve> const& curv
                             std::get<std::vector<double>>(twists->value),
                             std::get<std::vector<double>>(twists[1].value)});
   }
-  if (!panel.series.empty()) figure.panels.push_back(std::move(panel));
+  if (panel.series.empty()) return;
+  if (runs.size() == 1 && runs[0].results.size() == 1) figure.panels.clear();
+  figure.panels.push_back(std::move(panel));
 }
 
 }  // namespace
