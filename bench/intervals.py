@@ -130,10 +130,11 @@ def check(row: Row, seeds: int, rows: int) -> bool:
         and worst < 2
         and (row.name.startswith("Hard") or len(runs) >= 0.9 * seeds)
     )
+    figures = f"{covered / len(runs):.1%} | {worst:.2f}" if runs else "|"
     against = row.reference if isinstance(row.reference, str) else "exact"
     print(
         f"| {row.name} | `{row.method}` | {answer:.3g} ({against}) | {len(runs)} | "
-        f"{covered / max(len(runs), 1):.1%} | {worst:.2f} |{'' if passed else ' FAILED'}",
+        f"{figures} |{'' if passed else ' FAILED'}",
         flush=True,
     )
     return bool(passed)

@@ -64,8 +64,9 @@ void choose(Findings const& findings, Fit& fit) {
     return candidate.factor.value_or(infinity);
   };
   auto ranked = fit.candidates;
+  // Where the spectrum rules FGN out, a lucky match of the queue does not bring it back.
+  if (findings.needs_short_range()) ranked.erase(ranked.begin());
   std::ranges::sort(ranked, {}, factor);
-  // Where the spectrum rules FGN out, it gets no benefit of the doubt.
   bool const keep_fgn =
       !findings.needs_short_range() && factor(fit.candidates[0]) <= tie * factor(ranked[0]);
   fit.model = keep_fgn ? fit.candidates[0].model : ranked[0].model;
