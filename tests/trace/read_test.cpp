@@ -120,15 +120,17 @@ std::string utf16(std::string const& ascii) {
 TEST(Series, FilesAsPeopleSaveThemGiveTheCleanFilesValues) {
   std::string const clean =
       "time,bytes\n2024-03-13 10:00,1.5\n2024-03-13 10:05,20\n2024-03-13 10:10,3000\n";
+  std::string const semicolons =
+      "time;bytes\r\n13.03.2024 10:00;1,5\r\n13.03.2024 10:05;20\r\n13.03.2024 10:10;3000\r\n";
+  std::string const newest_first =
+      "time\tbytes\n2024-03-13T10:10:00Z\t3e3\n2024-03-13T10:05:00Z\t20\n2024-03-13T10:00:"
+      "00Z\t1.5";
   std::string const quoted =
       "\"time\",\"bytes\"\r\"3/13/2024 10:00 AM\",\"1.5\"\r\"3/13/2024 10:05 "
       "AM\",\"20\"\r\"3/13/2024 10:10 AM\",\"3,000\"\r";
   for (std::string const& text : std::vector<std::string>{
            clean, "\xEF\xBB\xBF" + clean, utf16(clean), "Router 7, uplink\n\n" + clean + "\n,\n",
-           "time;bytes\r\n13.03.2024 10:00;1,5\r\n13.03.2024 10:05;20\r\n13.03.2024 10:10;3000\r\n",
-           quoted,
-           "time\tbytes\n2024-03-13T10:10:00Z\t3e3\n2024-03-13T10:05:00Z\t20\n2024-03-13T10:00:"
-           "00Z\t1.5"}) {
+           semicolons, quoted, newest_first}) {
     Trace const trace = read_bytes(text);
     EXPECT_THAT(trace.values, ElementsAre(1.5, 20, 3000)) << text;
     EXPECT_EQ(trace.slot, 300) << text;

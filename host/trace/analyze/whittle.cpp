@@ -22,7 +22,7 @@ constexpr double two_pi = 2 * std::numbers::pi;
 Periodogram::Periodogram(std::span<double const> values) {
   // A long transform of an awkward length takes several times the memory, so up to 1% is left off.
   if (values.size() > 1 << 19)
-    values = values.first(values.size() - values.size() % (std::bit_floor(values.size()) / 128));
+    values = values.first(values.size() & ~(std::bit_floor(values.size()) / 128 - 1));
   Index const size = std::ssize(values);
   double const mean = std::reduce(values.begin(), values.end()) / static_cast<double>(size);
   std::vector<double> centred(values.begin(), values.end());
