@@ -10,7 +10,8 @@ namespace raretail {
 
 /// Unnormalised forward transforms between distinct arrays that are aligned to 16 bytes or more.
 /// Safe from any thread. The input is overwritten.
-void forward_fft(Pair<double>* input, Pair<double>* output, Index size);
+/// With `columns`, it transforms each column of a matrix of `size` rows.
+void forward_fft(Pair<double>* input, Pair<double>* output, Index size, Index columns = 1);
 void forward_fft(Pair<float>* input, Pair<float>* output, Index size);
 
 /// The first size / 2 + 1 terms of the forward transform of real values.

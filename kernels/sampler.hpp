@@ -4,12 +4,14 @@
 #include <memory>
 #include <vector>
 
-#include "kernels/gaussian/job.hpp"
+#include "kernels/gaussian/path.hpp"
 #include "kernels/random/philox.hpp"
 #include "kernels/tally.hpp"
-#include "kernels/traffic/job.hpp"
 
 namespace raretail {
+
+struct GaussianJob;
+struct TrafficJob;
 
 /// Consecutive replications, tallied in chunks. Chunks are cut by replication number alone, so
 /// that threads and batch sizes cannot change a result.

@@ -14,10 +14,12 @@
 
 namespace raretail {
 
-std::optional<std::string> backend_obstacle(std::string const& name) {
+namespace {
+
+std::optional<std::string> obstacle_for(std::string const& name, [[maybe_unused]] int local_rank) {
   if (name == "cuda") {
 #ifdef RARETAIL_HAS_CUDA
-    return cuda_obstacle();
+    return cuda_obstacle(local_rank);
 #else
     return "this build was made without the CUDA toolkit";
 #endif
@@ -29,11 +31,18 @@ std::optional<std::string> backend_obstacle(std::string const& name) {
   return "there is no such backend";
 }
 
+}  // namespace
+
+std::optional<std::string> backend_obstacle(std::string const& name) {
+  return obstacle_for(name, 0);
+}
+
 ChosenBackend choose_backend(Options const& options) {
   std::string name = options.backend;
   require_choice("--backend", name, {"auto", "cuda", "cpu", "reference"});
-  if (name == "auto") name = backend_obstacle("cuda") ? "cpu" : "cuda";
-  if (auto const obstacle = backend_obstacle(name)) {
+  int const local_rank = options.cluster ? options.cluster->local_rank() : 0;
+  if (name == "auto") name = obstacle_for("cuda", local_rank) ? "cpu" : "cuda";
+  if (auto const obstacle = obstacle_for(name, local_rank)) {
     throw InputError("--backend " + name, *obstacle,
                      "Use --backend cpu, or leave the option out to get the best one available.");
   }
@@ -47,7 +56,7 @@ ChosenBackend choose_backend(Options const& options) {
       .name = name, .detail = counted(threads, "thread"), .threads = threads, .backend = nullptr};
 #ifdef RARETAIL_HAS_CUDA
   if (name == "cuda") {
-    chosen.backend = make_cuda_backend(options.cluster ? options.cluster->local_rank() : 0);
+    chosen.backend = make_cuda_backend(local_rank);
     chosen.detail = "GPU";
   }
 #endif

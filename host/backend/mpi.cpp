@@ -34,6 +34,11 @@ class Mpi final : public Cluster {
   Mpi() {
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    if (provided < MPI_THREAD_FUNNELED) {
+      MPI_Finalize();
+      throw InputError("mpirun", "this MPI library does not allow a rank to have threads",
+                       "Use one that does, or pool separate seeds with raretail merge.");
+    }
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &size_);
     MPI_Comm local = MPI_COMM_NULL;

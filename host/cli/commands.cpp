@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <iostream>
 #include <map>
-#include <set>
 
 #include "host/cli/arguments.hpp"
 #include "host/cli/terminal.hpp"
@@ -33,17 +32,26 @@ void print(Arguments const& arguments, Report const& report,
   warn(warnings);
 }
 
-void report(Arguments const& arguments, std::vector<Result> const& runs, bool as_list) {
-  std::set<std::string> given;
+/// What holds for all of several runs is said once, and anything else names its run.
+std::vector<std::string> warnings_of(Arguments const& arguments, std::vector<Result> const& runs) {
+  std::map<std::string, std::size_t> counts;
+  for (Result const& run : runs) {
+    for (std::string const& warning : run.warnings) ++counts[warning];
+  }
   std::vector<std::string> warnings;
   for (Result const& run : runs) {
     std::string point = arguments.command == "compare" ? run.method + ": " : "";
     for (Setting const& setting : run.settings) point += setting.key + "=" + setting.value + ": ";
     for (std::string const& warning : run.warnings) {
-      if (given.insert(warning).second || warning.starts_with("level"))
-        warnings.push_back(point + warning);
+      bool const common = runs.size() > 1 && counts[warning] == runs.size();
+      if (!common || &run == &runs.front()) warnings.push_back(common ? warning : point + warning);
     }
   }
+  return warnings;
+}
+
+void report(Arguments const& arguments, std::vector<Result> const& runs, bool as_list) {
+  auto const warnings = warnings_of(arguments, runs);
   if (as_list) {
     print(arguments, runs, warnings);
   } else {
@@ -107,15 +115,8 @@ int run_command(Arguments const& arguments) {
     require_key(arguments, "capacity", "3Mbps");
     require_key(arguments, "levels", "50kB,2MB");
     Trace const trace = trace_of(arguments);
-    auto const points = question_of(arguments).sweep(arguments.sweeps);
-    for (auto const& point : points) {
-      Options options = attended(arguments.options);
-      if (points.size() > 1 && !options.checkpoint.empty())
-        options.checkpoint += "." + std::to_string(runs.size() + 1);
-      runs.push_back(run(trace, question_of(arguments).with_all(point), options, arguments.model));
-      runs.back().settings = point;
-      if (runs.back().stopped_by == "interrupt") break;
-    }
+    runs = run_sweep(trace, question_of(arguments), arguments.sweeps, attended(arguments.options),
+                     arguments.model);
   }
   report(arguments, runs, !runs.front().settings.empty());
   return 0;

@@ -26,12 +26,12 @@ std::int64_t checksum(std::string const& text) {
 }
 
 /// Enough of a plan to tell that another version or machine has made a different one.
-Value outline(Plan const& plan) {
+std::vector<double> outline(Plan const& plan) {
   std::vector<double> numbers;
   for (Part const& part : plan.parts)
     numbers.insert(numbers.end(), {part.work, static_cast<double>(part.chunk)});
   for (LevelPlan const& level : plan.levels) numbers.push_back(level.scale);
-  return list_of(numbers);
+  return numbers;
 }
 
 }  // namespace
@@ -49,7 +49,8 @@ Value parse_checkpoint(std::string const& text, std::string const& name) {
   json.erase("checksum");
   if (stated != json_text({.data = checksum(json_text(json))}))
     refuse(name, "the checkpoint is damaged");
-  if (json_text(json["checkpoint"]) != json_text({.data = Checkpoint::format}))
+  auto const* const format = json["checkpoint"].as<std::int64_t>();
+  if (format == nullptr || *format < 1 || *format > Checkpoint::format)
     refuse(name, "the checkpoint is from a later version");
   return json;
 }
@@ -74,13 +75,21 @@ Checkpoint::Checkpoint(Model const& model, Options const& options, std::string c
     if (other == nullptr || json_text(*other) != json_text(value))
       refuse(file_.string(), "the checkpoint is of a run with another " + key);
   }
+  format_ = std::get<std::int64_t>(json["checkpoint"].data);
   saved_ = std::move(json);
+}
+
+void Checkpoint::adapt(Goal& goal) const {
+  goal.levels_share_paths = format_ >= 2;
 }
 
 void Checkpoint::restore(Estimation& estimation) const {
   if (!saved_) return;
   Fields const fields(*saved_, "", std::nullopt);
-  if (json_text(fields.at("plan")) != json_text(outline(estimation.plan())))
+  // Versions and instruction sets round a pilot differently.
+  auto const alike = [](double a, double b) { return std::fabs(a - b) <= 1e-9 * std::fabs(a); };
+  if (!std::ranges::equal(fields.numbers("plan", {.low = -infinity, .high = infinity}),
+                          outline(estimation.plan()), alike))
     refuse(file_.string(),
            "this version or machine plans the run differently, so it cannot go on from the "
            "checkpoint");
@@ -106,10 +115,10 @@ void Checkpoint::save(Estimation const& estimation) {
   since_ = Stopwatch();
   if (!writes_ || estimation.progress().empty()) return;
   Value json;
-  json["checkpoint"].data = format;
+  json["checkpoint"].data = format_;
   json["version"].data = version();
   json["run"] = run_;
-  json["plan"] = outline(estimation.plan());
+  json["plan"] = list_of(outline(estimation.plan()));
   Value::List parts;
   for (Estimation::Progress const& progress : estimation.progress()) {
     Value& part = parts.emplace_back();

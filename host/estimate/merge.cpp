@@ -5,8 +5,8 @@
 #include <cmath>
 #include <set>
 
-#include "host/estimate/power_law.hpp"
 #include "host/estimate/verdict.hpp"
+#include "host/estimate/warnings.hpp"
 #include "host/model/document.hpp"
 #include "raretail/error.hpp"
 #include "raretail/run.hpp"
@@ -97,22 +97,15 @@ Result merge(std::vector<Result> const& runs) {
     if (run.seeds.empty()) merged.seeds.push_back(run.seed);
     merged.seeds.insert(merged.seeds.end(), run.seeds.begin(), run.seeds.end());
   }
-  std::erase_if(merged.warnings, [](std::string const& warning) {
-    return warning.find("level") != std::string::npos &&
-           warning.find("unreliable") != std::string::npos;
-  });
-  std::erase_if(merged.warnings, [](std::string const& warning) {
-    return warning.starts_with("level") || warning.starts_with("interrupted");
-  });
+  std::erase_if(merged.warnings, is_about_levels);
+  std::erase(merged.warnings, interrupted_warning);
   std::erase_if(merged.details,
                 [](Detail const& detail) { return detail.name.starts_with("power_law"); });
   for (std::size_t i = 0; i < merged.results.size(); ++i) {
     LevelResult const& level = merged.results[i] = pooled_level(runs, i);
     merged.replications = std::max(merged.replications, level.replications);
-    if (!level.reliable)
-      merged.warnings.push_back(
-          fmt::format("level {:.10g} is unreliable: {}", level.level, level.note));
   }
+  warn_of_levels({}, merged);
   return merged;
 }
 

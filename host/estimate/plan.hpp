@@ -1,6 +1,7 @@
 // What a method hands to the driver: experiments to run, and how their tallies make each answer.
 #pragma once
 
+#include <any>
 #include <cmath>
 #include <cstdint>
 #include <memory>
@@ -24,6 +25,7 @@ struct Goal {
   Stopwatch clock;
   bool has_time_limit = false;  // of the caller's own
   std::shared_ptr<Cluster> cluster;
+  bool levels_share_paths = true;  // they did not in a checkpoint of format 1
 
   /// The relative error that the run should end with, for choosing horizons and grids.
   [[nodiscard]] double precision() const {
@@ -44,6 +46,8 @@ struct Problem {
   bool single_precision;
   Goal goal;
   SubsetFunction subsets;
+  /// What the methods of one family would each work out alike, once one of them has.
+  mutable std::any shared{};
 
   /// The same goal for another model.
   [[nodiscard]] Problem about(Model const& other, std::vector<double> its_levels) const {

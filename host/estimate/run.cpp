@@ -10,6 +10,7 @@
 #include "host/estimate/known.hpp"
 #include "host/estimate/methods.hpp"
 #include "host/estimate/power_law.hpp"
+#include "host/estimate/warnings.hpp"
 #include "host/model/document.hpp"
 #include "raretail/error.hpp"
 
@@ -50,7 +51,12 @@ Goal goal_of(Options const& options) {
 std::pair<Method const*, Estimation> start(Problem const& problem, std::string const& name) {
   if (name == "auto") return cheapest_method(problem);
   Method const& method = method_named(name, problem.model);
-  return {&method, Estimation(method.plan(problem), problem.goal, problem.backend.width())};
+  Plan plan = method.plan(problem);
+  for (LevelPlan& level : plan.levels) {
+    if (name == "plain" && level.advice.empty())
+      level.advice = "allow more time, or use --method auto";
+  }
+  return {&method, Estimation(std::move(plan), problem.goal, problem.backend.width())};
 }
 
 Progress progress_of(Estimation const& estimation, Problem const& problem, double time_limit) {
@@ -95,26 +101,6 @@ void warn_of_unused_settings(Model const& model, Method const& method, Result& r
   }
 }
 
-void warn_of_levels(Goal const& goal, Result& result) {
-  constexpr std::size_t most_named = 8;
-  std::vector<std::string> faults;
-  for (LevelResult const& level : result.results) {
-    if (!level.reliable) {
-      faults.push_back(fmt::format("level {:.10g} is unreliable: {}", level.level, level.note));
-    } else if (goal.rel_error && level.std_error > 1.001 * *goal.rel_error * level.estimate) {
-      faults.push_back(
-          fmt::format("level {:.10g} has a standard error of {:.2g}%, where {:.2g}% was asked for",
-                      level.level, 100 * level.std_error / level.estimate, 100 * *goal.rel_error));
-    }
-  }
-  if (faults.size() > most_named) {
-    auto const more = faults.size() - most_named + 1;
-    faults.resize(most_named);
-    faults.back() = fmt::format("{} more levels are unreliable or less precise than asked", more);
-  }
-  result.warnings.insert(result.warnings.end(), faults.begin(), faults.end());
-}
-
 }  // namespace
 
 Result estimate(Model const& model, Options const& options) {
@@ -146,6 +132,7 @@ Result estimate(Model const& model, Options const& options) {
     if (!known_answer(model, level)) problem.levels.push_back(level);
   }
   Checkpoint checkpoint(model, options, chosen.name);
+  checkpoint.adapt(problem.goal);
   std::vector<LevelResult> estimated;
   if (!problem.levels.empty()) {
     auto [method, estimation] = start(problem, name);
@@ -159,8 +146,7 @@ Result estimate(Model const& model, Options const& options) {
       result.warnings.emplace_back(
           "this is an approximation: its interval leaves out the error of the "
           "model, which raretail compare shows");
-    if (result.stopped_by == "interrupt")
-      result.warnings.emplace_back("interrupted: this is the result so far");
+    if (result.stopped_by == "interrupt") result.warnings.emplace_back(interrupted_warning);
     if (estimation.plan().on_cpu && chosen.name != "cpu") {
       result.backend = "cpu";
       result.hardware = counted(chosen.threads, "thread");
@@ -179,31 +165,13 @@ Result estimate(Model const& model, Options const& options) {
     result.replications = std::max(result.replications, result.results.back().replications);
   }
   add_power_law(model.measure, result);
-  warn_of_levels(problem.goal, result);
+  warn_of_levels(problem.goal.rel_error, result);
   result.seconds = problem.goal.clock.seconds();
   return result;
 }
 
 Result run(Scenario const& scenario, Options const& options) {
   return estimate(read_model(resolved(scenario)), options);
-}
-
-std::vector<Result> run_sweep(Scenario const& scenario, std::vector<Setting> const& axes,
-                              Options const& options) {
-  auto const points = scenario.sweep(axes);
-  if (points.size() > 1) {
-    for (auto const& point : points) scenario.with_all(point).validate();
-  }
-  std::vector<Result> runs;
-  for (auto const& point : points) {
-    Options own = options;
-    if (points.size() > 1 && !own.checkpoint.empty())
-      own.checkpoint += fmt::format(".{}", runs.size() + 1);
-    runs.push_back(run(scenario.with_all(point), own));
-    runs.back().settings = point;
-    if (interrupted(options)) break;
-  }
-  return runs;
 }
 
 }  // namespace raretail

@@ -120,6 +120,16 @@ double Covariance::between(double s, double t) const {
   return sum / 2;
 }
 
+std::vector<double> Covariance::matrix(std::vector<double> const& times) const {
+  std::size_t const n = times.size();
+  std::vector<double> all(n * n);
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t j = 0; j <= i; ++j)
+      all[i * n + j] = all[j * n + i] = between(times[j], times[i]);
+  }
+  return all;
+}
+
 std::optional<double> Covariance::fgn_hurst() const {
   if (shares_.size() != 1 || !shares_[0].term->variance.empty()) return {};
   return shares_[0].term->hurst;

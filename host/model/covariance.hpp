@@ -41,6 +41,8 @@ class Covariance {
   /// Cov(W(s), W(t)), without cancellation where one is far below the other.
   [[nodiscard]] double between(double s, double t) const;
 
+  /// between() of every two of the times, row after row.
+  [[nodiscard]] std::vector<double> matrix(std::vector<double> const& times) const;
   /// H, if this is exactly FGN.
   [[nodiscard]] std::optional<double> fgn_hurst() const;
 

@@ -13,11 +13,19 @@ inline constexpr std::int64_t stored_format = 1;
 
 struct Scenario::Document {
   Value root{.data = Value::Table{}, .place = "scenario"};
-  std::filesystem::path folder;  // that its file names are relative to
+  std::filesystem::path folder;         // that its file names are relative to
+  std::vector<std::string> warnings{};  // from reading the files that were inlined
 };
 
 /// The same text for scenarios that differ only in the order of their keys.
 std::string canonical(Scenario const& scenario);
+
+/// The link that a scenario measures, before the scenario has been checked.
+struct MeasuredLink {
+  std::string key;  // such as "link.2."
+  Value* table;
+};
+MeasuredLink measured_link(Value& root);
 
 /// The scenario without its sweeps, and standing alone: files are inlined or named in full.
 Scenario resolved(Scenario const& scenario);

@@ -54,6 +54,8 @@ struct Model {
   [[nodiscard]] bool is_one_queue() const { return !link().service && !is_network(); }
   /// The mean work a slot of the sources that cross a link.
   [[nodiscard]] double offered_to(std::size_t link) const;
+  /// Whether all the traffic of a link has crossed an earlier one.
+  [[nodiscard]] bool is_fed_by(std::size_t link, std::size_t earlier) const;
   /// Of the measured link.
   [[nodiscard]] double load() const { return load_of(links.size() - 1); }
   [[nodiscard]] double load_of(std::size_t link) const;
@@ -76,6 +78,7 @@ Model read_sources(Scenario const& scenario, Index slots);
 
 /// For reports: the traffic, the link and the measure, a line each.
 std::vector<std::string> describe(Model const& model);
+Names const& quantity_names();
 std::string name_of(Quantity quantity);
 std::string level_unit(Model const& model);
 

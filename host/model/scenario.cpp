@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "host/model/document.hpp"
+#include "host/model/fields.hpp"
 #include "host/model/model.hpp"
 #include "host/support/input.hpp"
 #include "host/support/text.hpp"
@@ -100,7 +101,8 @@ void sort_keys(Value& value) {
   }
 }
 
-void resolve_files(Value& source, std::filesystem::path const& folder) {
+void resolve_files(Value& source, Scenario::Document& document) {
+  std::filesystem::path const& folder = document.folder;
   if (Value* const file = source.find("file");
       file != nullptr && file->as<std::string>() != nullptr) {
     file->data =
@@ -108,8 +110,10 @@ void resolve_files(Value& source, std::filesystem::path const& folder) {
   }
   Value* const lags = source.find("autocovariance");
   if (lags != nullptr && lags->as<std::string>() != nullptr) {
-    lags->data =
-        list_of(read_trace(folder / *lags->as<std::string>(), {.kind = "series"}).values).data;
+    Trace const read = read_trace(folder / *lags->as<std::string>(), {.kind = "series"});
+    for (std::string const& warning : read.warnings)
+      document.warnings.push_back(read.name + ": " + warning);
+    lags->data = list_of(read.values).data;
   }
 }
 
@@ -174,13 +178,22 @@ std::string canonical(Scenario const& scenario) {
   return json_text(root);
 }
 
+MeasuredLink measured_link(Value& root) {
+  auto* const links = root["link"].as<Value::List>();
+  if (links == nullptr || links->empty()) return {.key = "link.", .table = &root["link"]};
+  Index number = std::ssize(*links);
+  if (Value const* const measure = root.find("measure"))
+    number = Fields(*measure, "measure", std::nullopt).whole_if("link", 1, number).value_or(number);
+  return {.key = fmt::format("link.{}.", number), .table = &(*links)[number - 1]};
+}
+
 Scenario resolved(Scenario const& scenario) {
   Scenario::Document document = scenario.document();
   document.root.erase("sweep");
   if (Value* const sources = document.root.find("source")) {
-    resolve_files(*sources, document.folder);
+    resolve_files(*sources, document);
     if (auto* const list = sources->as<Value::List>()) {
-      for (Value& source : *list) resolve_files(source, document.folder);
+      for (Value& source : *list) resolve_files(source, document);
     }
   }
   return Scenario(std::move(document));

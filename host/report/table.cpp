@@ -55,7 +55,8 @@ void add_figures(Result const& run, std::vector<std::string>& lines) {
 
 std::string level_of(Result const& run, LevelResult const& level) {
   if (run.level_unit == "bytes") return format_bytes(level.level);
-  return fmt::format("{:.10g}{}", level.level, run.level_unit == "slots" ? " slots" : "");
+  if (run.level_unit != "slots") return fmt::format("{:.10g}", level.level);
+  return fmt::format("{:.10g} {}", level.level, level.level == 1 ? "slot" : "slots");
 }
 
 TextRow row_of(Result const& run, LevelResult const& level) {

@@ -38,4 +38,9 @@ Fit fit(Trace const& trace, Scenario const& question = {}, std::string const& mo
 Result run(Trace const& trace, Scenario const& question, Options const& options = {},
            std::string const& model = "auto");
 
+/// The same for each point of the question's Scenario::sweep().
+std::vector<Result> run_sweep(Trace const& trace, Scenario const& question,
+                              std::vector<Setting> const& axes, Options const& options = {},
+                              std::string const& model = "auto");
+
 }  // namespace raretail

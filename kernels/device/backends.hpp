@@ -16,6 +16,6 @@ std::unique_ptr<Backend> make_reference_backend(int threads, Index memory = 0);
 std::unique_ptr<Backend> make_cuda_backend(int local_rank);
 
 /// Why the cuda backend cannot run here, if it cannot.
-std::optional<std::string> cuda_obstacle();
+std::optional<std::string> cuda_obstacle(int local_rank);
 
 }  // namespace raretail

@@ -25,13 +25,10 @@ struct AddPairs {
 /// timing, and so give different bits from run to run.
 template <class Real>
 __global__ void __launch_bounds__(scan_threads)
-    accumulate_pair(Pair<Real> const* arrivals, Index size, Index points, PathTiles paths) {
+    accumulate_pair(Pair<Real> const* arrivals, Index size, Index points, Pair<double>* sums) {
   using Scan = cub::BlockScan<Pair<double>, scan_threads>;
   __shared__ typename Scan::TempStorage storage;
   Index const pair = blockIdx.x;
-  Path const even = paths[2 * pair];
-  Path const odd = paths[2 * pair + 1];
-  if (threadIdx.x == 0) even[0] = odd[0] = 0;
   Pair<double> carried{};
   for (Index base = 0; base < points; base += scan_threads) {
     Index const k = base + threadIdx.x;
@@ -40,10 +37,7 @@ __global__ void __launch_bounds__(scan_threads)
     Pair<double> total{};
     Scan(storage).InclusiveScan(sum, sum, AddPairs{}, total);
     __syncthreads();  // the storage is used again
-    if (k < points) {
-      even[k + 1] = carried.first + sum.first;
-      odd[k + 1] = carried.second + sum.second;
-    }
+    if (k < points) sums[pair * size + k] = AddPairs{}(carried, sum);
     carried = AddPairs{}(carried, total);
   }
 }
@@ -62,12 +56,31 @@ struct TallyOfScore {
   RARETAIL_HOST_DEVICE Tally operator()(double score) const { return Tally::of(score); }
 };
 
+/// Each host thread works in a stream of its own, and waits only for that.
+void finish(char const* action) {
+  check(cudaGetLastError(), action);
+  check(cudaStreamSynchronize(cudaStreamPerThread), action);
+}
+
 struct System {
   static constexpr bool memory_is_a_limit = true;
+  static constexpr Index transform_points = 1 << 22;
+  /// About as many as a large GPU holds of a simulator at once.
+  static constexpr Index resident_threads = 1 << 16;
   using Fft = CudaFft;
 
+  int device;
+
+  /// The current device belongs to the calling thread.
+  void enter() const { check(cudaSetDevice(device), "choose a GPU"); }
+  [[nodiscard]] static Index streams() { return 2; }
+  [[nodiscard]] System for_one_of(Index /*streams*/) const {
+    enter();
+    return *this;
+  }
+
   /// Thrust waits for each launch and throws if it failed.
-  [[nodiscard]] static auto policy() { return thrust::cuda::par; }
+  [[nodiscard]] static auto policy() { return thrust::cuda::par.on(cudaStreamPerThread); }
 
   [[nodiscard]] static Index batch_memory() {
     std::size_t free = 0;
@@ -79,63 +92,79 @@ struct System {
   [[nodiscard]] static Index width() { return 256; }
 
   static std::shared_ptr<void> allocate(std::size_t bytes) {
-    bytes = greater<std::size_t>(bytes, 1);
     void* memory = nullptr;
     check(cudaMalloc(&memory, bytes), "allocate memory");
     // A destructor cannot report a failure; it stays pending for the next checked call.
-    std::shared_ptr<void> owner(memory, cudaFree);
-    check(cudaMemset(memory, 0, bytes), "clear memory");
-    return owner;
+    return {memory, cudaFree};
+  }
+
+  static void clear(void* memory, std::size_t bytes) {
+    check(cudaMemsetAsync(memory, 0, bytes, cudaStreamPerThread), "clear memory");
+    finish("clear memory");
   }
 
   static void to_device(void* to, void const* from, std::size_t bytes) {
-    check(cudaMemcpy(to, from, bytes, cudaMemcpyHostToDevice), "copy to the device");
+    check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, cudaStreamPerThread),
+          "copy to the device");
+    finish("copy to the device");
   }
 
   static void to_host(void* to, void const* from, std::size_t bytes) {
-    check(cudaMemcpy(to, from, bytes, cudaMemcpyDeviceToHost), "copy from the device");
+    check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDeviceToHost, cudaStreamPerThread),
+          "copy from the device");
+    finish("copy from the device");
   }
 
   template <class Real>
   static void accumulate_pairs(Pair<Real> const* arrivals, Index size, Index pairs, Index points,
-                               PathTiles paths) {
-    accumulate_pair<<<static_cast<unsigned>(pairs), scan_threads>>>(arrivals, size, points, paths);
-    check(cudaGetLastError(), "launch the path scan");
-    check(cudaDeviceSynchronize(), "scan paths");
+                               Pair<double>* sums) {
+    accumulate_pair<<<static_cast<unsigned>(pairs), scan_threads, 0, cudaStreamPerThread>>>(
+        arrivals, size, points, sums);
+    finish("scan paths");
   }
 
   template <class Executor>
   static void simulate(Index count, Executor const& executor) {
-    simulate_each<<<static_cast<unsigned>(divide_up(count, simulator_threads)),
-                    simulator_threads>>>(count, executor);
-    check(cudaGetLastError(), "launch the replications");
-    check(cudaDeviceSynchronize(), "run the replications");
+    auto const blocks = static_cast<unsigned>(divide_up(count, simulator_threads));
+    simulate_each<<<blocks, simulator_threads, 0, cudaStreamPerThread>>>(count, executor);
+    finish("run the replications");
   }
 
-  static void tally_segments(double const* scores, Index segments, SegmentBound start,
-                             SegmentBound end, Tally* tallies) {
-    thrust::counting_iterator<Index> const segment(0);
-    auto const reduce = [&](void* storage, std::size_t& bytes) {
-      check(cub::DeviceSegmentedReduce::Reduce(
-                storage, bytes, thrust::make_transform_iterator(scores, TallyOfScore{}), tallies,
-                segments, thrust::make_transform_iterator(segment, start),
-                thrust::make_transform_iterator(segment, end), MergeTallies{}, Tally{}),
-            "reduce scores");
-    };
-    std::size_t bytes = 0;
-    reduce(nullptr, bytes);  // only asks how much storage it takes
-    auto const storage = allocate(bytes);
-    reduce(storage.get(), bytes);
-    check(cudaDeviceSynchronize(), "reduce scores");
-  }
+  /// Keeps CUB's storage, since freeing memory would wait for the other stream too.
+  class Reduction {
+   public:
+    void run(System const& /*unused*/, double const* scores, Index segments, SegmentBound start,
+             SegmentBound end, Tally* tallies) {
+      thrust::counting_iterator<Index> const segment(0);
+      auto const reduce = [&](void* storage, std::size_t& bytes) {
+        check(cub::DeviceSegmentedReduce::Reduce(
+                  storage, bytes, thrust::make_transform_iterator(scores, TallyOfScore{}), tallies,
+                  segments, thrust::make_transform_iterator(segment, start),
+                  thrust::make_transform_iterator(segment, end), MergeTallies{}, Tally{},
+                  cudaStreamPerThread),
+              "reduce scores");
+      };
+      std::size_t bytes = 0;
+      reduce(nullptr, bytes);  // only asks how much storage it takes
+      if (bytes >= held_) storage_ = allocate(held_ = bytes + 1);
+      reduce(storage_.get(), bytes);
+      finish("reduce scores");
+    }
+
+   private:
+    std::shared_ptr<void> storage_;
+    std::size_t held_ = 0;
+  };
 };
 
 }  // namespace cuda_system
 
-std::optional<std::string> cuda_obstacle() {
+std::optional<std::string> cuda_obstacle(int local_rank) {
   int devices = 0;  // left unwritten where there is no driver
   cudaError_t status = cudaGetDeviceCount(&devices);
   if (status == cudaSuccess && devices == 0) return "no GPU was found";
+  // Otherwise every rank would also take memory for a context on the first GPU.
+  if (status == cudaSuccess) status = cudaSetDevice(local_rank % devices);
   if (status == cudaSuccess) {
     // Fails if the binary holds no code that this GPU can run.
     cudaFuncAttributes attributes{};
@@ -149,8 +178,8 @@ std::optional<std::string> cuda_obstacle() {
 std::unique_ptr<Backend> make_cuda_backend(int local_rank) {
   int devices = 1;
   check(cudaGetDeviceCount(&devices), "count the GPUs");
-  check(cudaSetDevice(local_rank % devices), "choose a GPU");
-  return std::make_unique<PipelineBackend<cuda_system::System>>(cuda_system::System{});
+  return std::make_unique<PipelineBackend<cuda_system::System>>(
+      cuda_system::System{.device = local_rank % devices});
 }
 
 }  // namespace raretail

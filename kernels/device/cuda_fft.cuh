@@ -11,16 +11,31 @@
 
 namespace raretail {
 
-/// Keeps its plan while the number of transforms stays the same. One object serves one size and
-/// one precision.
+/// One plan, for the thread that made it. cuFFT promises the same bits only from the same plan, so
+/// the number of transforms does not follow the size of a batch.
 class CudaFft {
  public:
+  CudaFft(Index size, Index transforms, bool single) {
+    cufftHandle handle = 0;
+    check(cufftCreate(&handle), "create a plan");
+    handle_ = std::shared_ptr<cufftHandle>(new cufftHandle(handle), [](cufftHandle const* owned) {
+      cufftDestroy(*owned);  // a destructor cannot report; the next call on the device will
+      delete owned;
+    });
+    long long length = size;
+    std::size_t work_area = 0;
+    // Null embeddings mean contiguous transforms, one after another.
+    check(cufftMakePlanMany64(handle, 1, &length, nullptr, 1, length, nullptr, 1, length,
+                              single ? CUFFT_C2C : CUFFT_Z2Z, transforms, &work_area),
+          "plan the transforms");
+    check(cufftSetStream(handle, cudaStreamPerThread), "choose a stream");
+  }
+
+  /// Unnormalised, as FFTW's are. It does every transform of the plan, however few are needed.
   template <class System, class Real>
-  void run(System const& /*unused*/, Pair<Real>* input, Pair<Real>* output, Index size,
-           Index transforms) {
-    constexpr bool single = std::is_same_v<Real, float>;
-    if (transforms != planned_) plan(size, transforms, single ? CUFFT_C2C : CUFFT_Z2Z);
-    if constexpr (single) {
+  void run(System const& /*unused*/, Pair<Real>* input, Pair<Real>* output,
+           Index /*needed*/) const {
+    if constexpr (std::is_same_v<Real, float>) {
       check(cufftExecC2C(*handle_, reinterpret_cast<cufftComplex*>(input),
                          reinterpret_cast<cufftComplex*>(output), CUFFT_FORWARD),
             "transform paths");
@@ -32,26 +47,7 @@ class CudaFft {
   }
 
  private:
-  void plan(Index size, Index transforms, cufftType type) {
-    handle_.reset();  // frees the old work area first
-    planned_ = 0;
-    cufftHandle handle = 0;
-    check(cufftCreate(&handle), "create a plan");
-    handle_ = std::shared_ptr<cufftHandle>(new cufftHandle(handle), [](cufftHandle const* owned) {
-      cufftDestroy(*owned);  // a destructor cannot report; the next call on the device will
-      delete owned;
-    });
-    long long length = size;
-    std::size_t work_area = 0;
-    // Null embeddings mean contiguous transforms, one after another.
-    check(cufftMakePlanMany64(handle, 1, &length, nullptr, 1, length, nullptr, 1, length, type,
-                              transforms, &work_area),
-          "plan the transforms");
-    planned_ = transforms;
-  }
-
   std::shared_ptr<cufftHandle> handle_;
-  Index planned_ = 0;
 };
 
 }  // namespace raretail

@@ -13,10 +13,13 @@ namespace raretail {
 template <class System, class T>
 class Buffer {
  public:
-  explicit Buffer(Index size) : memory_(System::allocate(bytes(size))) {}
+  explicit Buffer(Index size) : memory_(System::allocate(bytes(greater<Index>(size, 1)))) {
+    clear(size);
+  }
 
   [[nodiscard]] T* data() const { return static_cast<T*>(memory_.get()); }
 
+  void clear(Index count) { System::clear(data(), bytes(count)); }
   void upload(T const* values, Index count) { System::to_device(data(), values, bytes(count)); }
   void download(T* values, Index count) const { System::to_host(values, data(), bytes(count)); }
 

@@ -10,6 +10,7 @@
 #include "kernels/device/batches.hpp"
 #include "kernels/device/path_pipeline.hpp"
 #include "kernels/device/traffic_pipeline.hpp"
+#include "kernels/gaussian/job.hpp"
 
 namespace raretail {
 
@@ -35,18 +36,19 @@ class GaussianPipeline final : public Sampler {
       : system_(system), paths_(std::move(paths)), scorer_(std::move(scorer)), stop_(stop) {}
 
   std::vector<Tally> run(Batch const& batch) override {
+    system_.enter();
     Uploads<System> uploads;
     auto const view = scorer_.view(uploads);
-    Index const outputs = scorer_.outputs();
-    Index const bytes = PathPipeline<System>::bytes_each(*paths_) + 16 * outputs;
-    Index const most = lesser(replications_that_fit(system_, bytes, batch.chunk), batch.count);
-    PathPipeline<System> generator(system_, *paths_, most);
-    return tally_in_parts(system_, batch, outputs, most, [&](Batch const& part, auto* scores) {
-      PathTiles const paths = generator.draw(part.first, part.count, stop_);
-      launch(system_, part.count,
-             ScoreExecutor<std::remove_const_t<decltype(view)>>{view, part.first, paths, scores,
-                                                                part.count});
-    });
+    using Executor = ScoreExecutor<std::remove_const_t<decltype(view)>>;
+    auto const make_fill = [&](System const& own, Index most) {
+      return [&, generator = PathPipeline<System>(own, *paths_, most)](Batch const& part,
+                                                                       auto* scores) mutable {
+        PathTiles const paths = generator.draw(part.first, part.count, stop_);
+        own.simulate(part.count, Executor{view, part.first, paths, scores, part.count});
+      };
+    };
+    return tally_in_parts(system_, batch, scorer_.outputs(),
+                          PathPipeline<System>::footprint(*paths_), make_fill);
   }
 
  private:
@@ -81,8 +83,9 @@ class PipelineBackend final : public Backend {
 
   [[nodiscard]] std::vector<double> paths(PathParams const& params, Replication first,
                                           Index count) const override {
-    Index const bytes = PathPipeline<System>::bytes_each(params);
-    Index const most = lesser(replications_that_fit(system_, bytes, warp_lanes), count);
+    system_.enter();
+    Index const most =
+        split_to_fit(system_, PathPipeline<System>::footprint(params), count, warp_lanes).most;
     PathPipeline<System> generator(system_, params, most);
     std::vector<double> all(count * (params.points + 1));
     for (Index done = 0; done < count; done += most) {

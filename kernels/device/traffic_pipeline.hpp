@@ -1,16 +1,20 @@
-// Runs a TrafficJob with one replication in each thread.
+// Runs a TrafficJob with one replication at a time in each thread.
 #pragma once
 
 #include <memory>
 #include <optional>
-#include <utility>
 #include <vector>
 
 #include "kernels/device/batches.hpp"
 #include "kernels/device/path_pipeline.hpp"
+#include "kernels/device/warp_order.hpp"
 #include "kernels/traffic/job.hpp"
 
 namespace raretail {
+
+/// Replications of very unequal length that can be run in turn, within one flat loop.
+template <class View>
+concept RunsInTurn = View::runs_in_turn;
 
 template <class View>
 struct TrafficExecutor {
@@ -18,12 +22,21 @@ struct TrafficExecutor {
   Replication first;
   PathTiles paths;
   PathTiles workspaces;
+  Index const* order;  // of the replications, if it matters
   double* scores;
   Index count;
+  Index threads;
 
-  RARETAIL_HOST_DEVICE void operator()(Index r) const {
-    view.template run<ScalarEngine>(first + r, paths.values != nullptr ? paths[r] : Path{},
-                                    workspaces[r], Path{.values = scores + r, .stride = count});
+  RARETAIL_HOST_DEVICE void operator()(Index thread) const {
+    if constexpr (RunsInTurn<View>) {
+      view.template run_in_turn<ScalarEngine>(first + thread, count - thread, threads,
+                                              workspaces[thread], scores + thread);
+    } else {
+      Index const r = order != nullptr ? order[thread] : thread;
+      view.template run<ScalarEngine>(first + r, paths.values != nullptr ? paths[r] : Path{},
+                                      workspaces[thread],
+                                      Path{.values = scores + r, .stride = count});
+    }
   }
 };
 
@@ -34,27 +47,58 @@ class TrafficPipeline final : public Sampler {
       : system_(system), paths_(std::move(paths)), params_(std::move(params)) {}
 
   std::vector<Tally> run(Batch const& batch) override {
+    system_.enter();
     Uploads<System> uploads;
-    auto const view = params_.view(uploads);
-    Index const size = params_.workspace();
-    Index const bytes = 8 * (size + 2 * params_.outputs()) +
-                        (paths_ ? PathPipeline<System>::bytes_each(*paths_) : 0);
-    Index const most = lesser(replications_that_fit(system_, bytes, batch.chunk), batch.count);
-    Buffer<System, double> const numbers(round_up(most, warp_lanes) * (size + 1));
-    PathTiles const workspaces{.values = numbers.data(), .points = size, .lanes = warp_lanes};
-    std::optional<PathPipeline<System>> generator;
-    if (paths_) generator.emplace(system_, *paths_, most);
+    View const view = params_.view(uploads);
+    Footprint footprint = paths_ ? PathPipeline<System>::footprint(*paths_) : Footprint{};
+    footprint.each += 8 * (params_.workspace() + 3);
     return tally_in_parts(
-        system_, batch, params_.outputs(), most, [&](Batch const& part, auto* scores) {
-          PathTiles const paths =
-              generator ? generator->draw(part.first, part.count, {}) : PathTiles{};
-          system_.simulate(part.count,
-                           TrafficExecutor<std::remove_const_t<decltype(view)>>{
-                               view, part.first, paths, workspaces, scores, part.count});
-        });
+        system_, batch, params_.outputs(), footprint,
+        [&](System const& own, Index most) { return Fill(*this, view, own, most); });
   }
 
  private:
+  using View = decltype(std::declval<Params>().view(std::declval<Borrow&>()));
+
+  /// One stream's memory.
+  class Fill {
+   public:
+    Fill(TrafficPipeline const& job, View const& view, System const& system, Index most)
+        : system_(&system),
+          view_(&view),
+          size_(job.params_.workspace()),
+          numbers_(round_up(most, warp_lanes) * (size_ + 1)) {
+      if (job.paths_) generator_.emplace(system, *job.paths_, most);
+      if constexpr (HasSpans<View>) order_.emplace(most, view.span_count());
+    }
+
+    void operator()(Batch const& part, double* scores) {
+      TrafficExecutor<View> executor{
+          .view = *view_,
+          .first = part.first,
+          .paths = generator_ ? generator_->draw(part.first, part.count, {}) : PathTiles{},
+          .workspaces = {.values = numbers_.data(), .points = size_, .lanes = warp_lanes},
+          .order = nullptr,
+          .scores = nullptr,
+          .count = part.count,
+          .threads = RunsInTurn<View> ? lesser(part.count, System::resident_threads) : part.count};
+      executor.scores = scores;
+      if constexpr (HasSpans<View>) {
+        if (order_)
+          executor.order = order_->longest_first(*system_, *view_, part.first, part.count);
+      }
+      system_->simulate(executor.threads, executor);
+    }
+
+   private:
+    System const* system_;
+    View const* view_;
+    Index size_;
+    Buffer<System, double> numbers_;
+    std::optional<PathPipeline<System>> generator_;
+    std::optional<WarpOrder<System>> order_;
+  };
+
   System system_;
   std::shared_ptr<PathParams const> paths_;
   Params params_;

@@ -24,6 +24,31 @@ struct SpectrumExecutor {
   }
 };
 
+/// Moves the running sums of pairs into tiles. A warp takes two points of sixteen pairs, so that it
+/// reads and writes whole sectors of memory.
+struct TileExecutor {
+  static constexpr Index side = 16;
+
+  Pair<double> const* sums;  // `size` apart
+  Index size;
+  Index points;
+  Index first_pair;
+  Index pairs;
+  PathTiles paths;
+
+  [[nodiscard]] Index threads() const { return round_up(pairs, side) * points; }
+
+  RARETAIL_HOST_DEVICE void operator()(Index thread) const {
+    Index const pair = thread / (side * points) * side + thread % side;
+    Index const k = thread / side % points;
+    if (pair >= pairs) return;
+    Path const even = paths[2 * (first_pair + pair)];
+    auto const both = [&](Index point) { return reinterpret_cast<Pair<double>*>(&even[point]); };
+    if (k == 0) *both(0) = {};
+    *both(k + 1) = sums[pair * size + k];
+  }
+};
+
 /// What the first `done` points contribute to eight points of the next block, for one
 /// replication. Over all threads this is one matrix product.
 struct HistoryExecutor {

@@ -15,23 +15,28 @@ struct BatchView : SlottedScalars {
                                 Path scores) const {
     Index const sequences = sequences_a_class * sources.count;
     NaturalDraws<Engine> draws(replication, work, sequences);
-    Workspace const trials = from(work, sequences);  // each class's next success
-    Workspace const sums = from(trials, sources.count);
+    Workspace const trials = from(work, sequences);     // each class's next success
+    Workspace const due = from(trials, sources.count);  // and the slot of that
+    Workspace const sums = from(due, sources.count);
     bands.clear(sums);
     auto const state = [&](Index c) { return ClassState{sources.classes[c], c, work}; };
-    auto const slot_of = [&](Index c) {
-      return std::floor(trials[c] / static_cast<double>(sources.classes[c].count));
+    auto const skip = [&](Index c) {
+      trials[c] += draws.gap(state(c));
+      due[c] = std::floor(trials[c] / static_cast<double>(sources.classes[c].count));
     };
-    for (Index c = 0; c < sources.count; ++c) trials[c] = draws.gap(state(c)) - 1;
+    for (Index c = 0; c < sources.count; ++c) {
+      trials[c] = -1;
+      skip(c);
+    }
+
     auto const end = static_cast<double>(warm_up + window);
     double queue = 0;
     for (double slot = 0; slot < end;) {
       double arrived = 0;
       double next = end;
       for (Index c = 0; c < sources.count; ++c) {
-        for (; slot_of(c) == slot; trials[c] += draws.gap(state(c)))
-          arrived += draws.batch(state(c));
-        next = lesser(next, slot_of(c));
+        for (; due[c] == slot; skip(c)) arrived += draws.batch(state(c));
+        next = lesser(next, due[c]);
       }
       serve(queue, arrived - capacity, buffer, tiny);
       double const unseen = greater(static_cast<double>(warm_up) - slot, 0.0);
@@ -59,7 +64,7 @@ struct BatchParams : SlottedScalars {
 
   [[nodiscard]] Index outputs() const { return static_cast<Index>(bands.bands.size()); }
   [[nodiscard]] Index workspace() const {
-    return static_cast<Index>((sequences_a_class + 1) * classes.size() + bands.edges.size());
+    return static_cast<Index>((sequences_a_class + 2) * classes.size() + bands.edges.size());
   }
   template <class Lend>
   BatchView view(Lend& lend) const {

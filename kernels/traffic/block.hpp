@@ -37,7 +37,19 @@ struct Block {
 
   RARETAIL_HOST_DEVICE void total() const {
     double sum = 0;
-    for (Index slot = 0; slot < slots; ++slot) work[slot] = sum += work[slot];
+    Index slot = 0;
+    // Four at a time, so that only one addition in four waits for the one before.
+    for (; slot + 4 <= slots; slot += 4) {
+      double const one = work[slot];
+      double const two = one + work[slot + 1];
+      double const three = two + work[slot + 2];
+      double const four = three + work[slot + 3];
+      work[slot] = sum + one;
+      work[slot + 1] = sum + two;
+      work[slot + 2] = sum + three;
+      work[slot + 3] = sum += four;
+    }
+    for (; slot < slots; ++slot) work[slot] = sum += work[slot];
   }
 };
 

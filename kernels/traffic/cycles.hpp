@@ -32,13 +32,50 @@ struct CycleParams {
   template <class Engine>
   RARETAIL_HOST_DEVICE void run(Replication replication, Path /*gaussian*/, Workspace work,
                                 Path scores) const {
-    NaturalDraws<Engine> draws(replication, work, 3);
+    run_in_turn<Engine>(replication, 1, 1, work, scores.values);
+  }
+
+  static constexpr bool runs_in_turn = true;
+
+  /// Replications 0, `step`, ... below `count`. Most cycles end at once and a few last long, so
+  /// each turn of the loop is one event, and no thread of a warp waits for another's cycle.
+  template <class Engine>
+  RARETAIL_HOST_DEVICE void run_in_turn(Replication first, Index count, Index step, Workspace work,
+                                        double* scores) const {
+    NaturalDraws<Engine> draws(first, work, 3);
+    Cycle cycle = fresh();
+    Index done = 0;
     double sum = 0;
-    for (Index i = 0; i < cycles; ++i) sum += cycle(draws);
-    scores[0] = sum / static_cast<double>(cycles);
+    for (Index r = 0; r < count;) {
+      if (!advance(cycle, draws)) {
+        sum += value_of(cycle);
+        cycle = fresh();
+        ++done;
+      }
+      if (done == cycles) {
+        scores[r] = sum / static_cast<double>(cycles);
+        sum = 0;
+        done = 0;
+        r += step;
+        if (r < count) draws = NaturalDraws<Engine>(first + r, work, 3);
+      }
+    }
   }
 
  private:
+  struct Cycle {
+    bool twisted;
+    double log_weight;
+    double queue = 0;
+    double to_arrival = 0;
+    double to_departure = infinity;
+    double total = 0;
+  };
+
+  [[nodiscard]] RARETAIL_HOST_DEVICE Cycle fresh() const {
+    return {.twisted = score != Score::idle, .log_weight = -log_unit};
+  }
+
   template <class Draws>
   RARETAIL_HOST_DEVICE double draw_gap(Draws& draws, bool twisted) const {
     while (true) {
@@ -62,36 +99,33 @@ struct CycleParams {
     return score == Score::idle ? -service.mean : static_cast<double>(score == Score::loss);
   }
 
+  /// One event. False if it ends the cycle.
   template <class Draws>
-  RARETAIL_HOST_DEVICE double cycle(Draws& draws) const {
-    bool twisted = score != Score::idle;
-    double queue = 0;
-    double to_arrival = 0;
-    double to_departure = infinity;
-    double log_weight = -log_unit;
-    double total = 0;
-    while (true) {
-      double const wait = lesser(to_arrival, to_departure);
-      if (score == Score::time && queue >= threshold) total += wait;
-      to_arrival -= wait;
-      to_departure -= wait;
-      bool const arrives = to_departure > 0;
-      if (arrives && queue + 1 > buffer) {
-        total += score_of_loss();
-      } else {
-        queue += arrives ? 1 : -1;
-      }
-      if (queue <= (twisted ? 0 : floor)) break;
-      twisted = twisted && queue < threshold;
-      if (arrives) {
-        to_arrival = draw_gap(draws, twisted);
-        if (twisted) log_weight += theta * to_arrival - log_transform;
-      }
-      if (!arrives || to_departure == infinity)
-        to_departure = draw_service(draws, twisted, log_weight);
+  RARETAIL_HOST_DEVICE bool advance(Cycle& cycle, Draws& draws) const {
+    double const wait = lesser(cycle.to_arrival, cycle.to_departure);
+    if (score == Score::time && cycle.queue >= threshold) cycle.total += wait;
+    cycle.to_arrival -= wait;
+    cycle.to_departure -= wait;
+    bool const arrives = cycle.to_departure > 0;
+    if (arrives && cycle.queue + 1 > buffer) {
+      cycle.total += score_of_loss();
+    } else {
+      cycle.queue += arrives ? 1 : -1;
     }
-    if (score == Score::idle) return total + to_arrival;
-    return total > 0 ? total * std::exp(lesser(log_weight, 690.0)) : 0;
+    if (cycle.queue <= (cycle.twisted ? 0 : floor)) return false;
+    cycle.twisted = cycle.twisted && cycle.queue < threshold;
+    if (arrives) {
+      cycle.to_arrival = draw_gap(draws, cycle.twisted);
+      if (cycle.twisted) cycle.log_weight += theta * cycle.to_arrival - log_transform;
+    }
+    if (!arrives || cycle.to_departure == infinity)
+      cycle.to_departure = draw_service(draws, cycle.twisted, cycle.log_weight);
+    return true;
+  }
+
+  [[nodiscard]] RARETAIL_HOST_DEVICE double value_of(Cycle const& cycle) const {
+    if (score == Score::idle) return cycle.total + cycle.to_arrival;
+    return cycle.total > 0 ? cycle.total * std::exp(lesser(cycle.log_weight, 690.0)) : 0;
   }
 };
 

@@ -9,6 +9,10 @@ namespace raretail {
 /// sequences of class c are 3c, 3c + 1 and 3c + 2: OFF periods, ON periods and gaps.
 inline constexpr Index sequences_a_class = 3;
 
+RARETAIL_HOST_DEVICE inline Index period_sequence(ClassState const& state, bool on) {
+  return sequences_a_class * state.index + static_cast<Index>(on);
+}
+
 /// Draws one number at a time. The cpu backend has a counterpart that gives the same numbers.
 struct ScalarEngine {
   using Uniforms = Stream;
@@ -47,6 +51,7 @@ class NaturalDraws {
       : stream_(replication, streams::sources), lengths_(replication, counters, sequences) {}
 
   RARETAIL_HOST_DEVICE typename Engine::Uniforms& stream() { return stream_; }
+  RARETAIL_HOST_DEVICE typename Engine::Lengths& lengths() { return lengths_; }
 
   RARETAIL_HOST_DEVICE double length(Index sequence, Index stream, Law const& law) {
     return lengths_.next(sequence, stream, law);
@@ -69,7 +74,7 @@ class NaturalDraws {
   }
 
   RARETAIL_HOST_DEVICE double period(ClassState const& state, bool on, double /*start*/) {
-    Index const sequence = sequences_a_class * state.index + static_cast<Index>(on);
+    Index const sequence = period_sequence(state, on);
     return length(sequence, sequence, on ? state.source.on : state.source.off);
   }
 

@@ -53,12 +53,20 @@ struct LongPeriodView : LongPeriodScalars {
   Policy const* policies;
   double const* variance;  // of any Gaussian part, by slot
 
-  template <class Engine>
-  RARETAIL_HOST_DEVICE void run(Replication replication, Path gaussian, Workspace work,
-                                Path scores) const {
+  [[nodiscard]] RARETAIL_HOST_DEVICE Index span_count() const { return tilt.policies; }
+
+  /// The replication's policy. Later ones aim at later times.
+  [[nodiscard]] RARETAIL_HOST_DEVICE Index span_of(Replication replication) const {
     double const u = uniform_at(replication, streams::choices, 0);
     Index chosen = 0;
     while (chosen + 1 < tilt.policies && policies[chosen].cumulative < u) ++chosen;
+    return chosen;
+  }
+
+  template <class Engine>
+  RARETAIL_HOST_DEVICE void run(Replication replication, Path gaussian, Workspace work,
+                                Path scores) const {
+    Index const chosen = span_of(replication);
     Workspace const counts = from(work, Block::size);
     Workspace const logs = from(counts, tilt.row(sources.count, -1, false) * tilt.columns());
     for (Index i = 0; i < (tuning ? tilt.policies + 2 : 1); ++i) scores[i] = 0;

@@ -55,22 +55,43 @@ struct SlottedView : SlottedScalars {
         slots[k] += gaussian[done + k + 1] - gaussian[done + k];
       for (Index i = 0; i < buffer_count; ++i)
         scores[i] += lose(block, warm_up - done, buffers[i], sums[i]);
-      for (Index k = 0; buffer_count == 0 && k < block.slots; ++k) {
-        serve(queue, slots[k] - capacity, buffer, tiny);
-        if (done + k >= warm_up) bands.add(sums, queue, 1);
-      }
+      if (bands.band_count > 0) watch(block, warm_up - done, sums, queue);
     }
     bands.write(sums, static_cast<double>(window), scores);
   }
 
  private:
+  /// The first slot from `k` on that an empty queue does not simply clear.
+  [[nodiscard]] RARETAIL_HOST_DEVICE Index next_busy(Block block, Index k) const {
+    double const clears = capacity + tiny;
+    while (k < block.slots && block.work[k] <= clears) ++k;
+    return k;
+  }
+
+  /// Adds the queue of each of the block's slots, from its slot `first`, to the bands.
+  RARETAIL_HOST_DEVICE void watch(Block block, Index first, Workspace sums, double& stored) const {
+    double queue = stored;
+    Index empty = block.slots - lesser(greater<Index>(first, 0), block.slots);
+    for (Index k = queue > 0 ? 0 : next_busy(block, 0); k < block.slots;) {
+      serve(queue, block.work[k] - capacity, buffer, tiny);
+      if (k >= first) {
+        bands.add(sums, queue, 1);
+        --empty;
+      }
+      k = queue > 0 ? k + 1 : next_busy(block, k + 1);
+    }
+    bands.add(sums, 0, static_cast<double>(empty));
+    stored = queue;
+  }
+
   /// The block's share of the loss a slot, counted from its slot `first`.
   RARETAIL_HOST_DEVICE double lose(Block block, Index first, double size, double& stored) const {
     double queue = stored;
     double lost = 0;
-    for (Index k = 0; k < block.slots; ++k) {
+    for (Index k = queue > 0 ? 0 : next_busy(block, 0); k < block.slots;) {
       double const cut = serve(queue, block.work[k] - capacity, size, tiny);
       if (k >= first) lost += cut;
+      k = queue > 0 ? k + 1 : next_busy(block, k + 1);
     }
     stored = queue;
     return lost / static_cast<double>(window);

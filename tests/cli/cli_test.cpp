@@ -43,6 +43,16 @@ TEST(Cli, ASweepWritesARowForEachPointAndLevel) {
             number(item(item(json["runs"], 1)["results"], 2)["estimate"]));
 }
 
+TEST(Cli, ASweepOfATraceSaysOnceWhatHoldsAtEveryPoint) {
+  Exit const exit = shell(
+      "raretail run --trace examples/lan.csv --capacity 3Mbps --levels 50kB --model fgn --json "
+      "--set method.window=9 --method mixture --sweep link.capacity=3Mbps,4Mbps");
+  ASSERT_EQ(exit.status, 0) << exit.err;
+  EXPECT_THAT(exit.out, testing::AllOf(HasSubstr("3Mbps"), HasSubstr("4Mbps")));
+  EXPECT_THAT(exit.err, HasSubstr("does not use window"));
+  EXPECT_EQ(exit.err.find("does not use window"), exit.err.rfind("does not use window"));
+}
+
 TEST(Cli, OneCoreGivesTheSameBits) {
   for (std::string const backend : {"cpu", "reference"}) {
     if (backend_obstacle(backend)) continue;

@@ -53,7 +53,17 @@ TEST(Verdict, NoHitGivesAnUpperBound) {
       run(fgn("levels = 380"), {.method = "plain", .rel_error = 0.05}).results[0];
   EXPECT_EQ(result.estimate, 0);
   EXPECT_GT(result.ci_high, 4.7e-11);
+  EXPECT_THAT(result.note, HasSubstr("--method auto"));
   EXPECT_FALSE(result.reliable);
+}
+
+TEST(Verdict, DoesNotAdviseAutoWhenThatChose) {
+  Result const result = run(
+      scenario("capacity = 2", "model = 'renewal', gap = {law = 'weibull', shape = 0.8, mean = 1}",
+               "levels = 99, horizon = 100"),
+      {.replications = 10});
+  EXPECT_EQ(result.method, "plain");
+  EXPECT_THAT(result.results[0].note, testing::EndsWith("allow more time or replications"));
 }
 
 TEST(Verdict, FlagsASampleThatOneScoreDominates) {

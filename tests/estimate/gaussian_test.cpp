@@ -156,6 +156,31 @@ TEST_P(Gaussian, EveryLayoutOfTheMixtureAgreesWithTheTwist) {
   }
 }
 
+TEST_P(Gaussian, LevelsThatSharePathsMatchTheWhiteNoiseQueue) {
+  Scenario const asked = scenario("capacity = 0.5", fgn(0.5), "levels = [40, 3, 230, 15, 100, 1]");
+  WhiteQueue const queue(0.5, 32, 250);
+  for (char const* const grid : {"full", "auto"}) {
+    for (LevelResult const& level :
+         run(asked.with({"method.grid", grid}), by("mixture", 0.01)).results) {
+      double const settled = std::min(level.level, 15.0);
+      EXPECT_TRUE(agrees(level, queue.above(settled) * std::exp(settled - level.level))) << grid;
+    }
+  }
+}
+
+TEST_P(Gaussian, ACurveAgreesWithItsLevelsRunAlone) {
+  Scenario const asked = scenario("capacity = 0.5", fgn(0.7), "levels = [10, 60, 150, 151, 380]");
+  Result const curve = run(asked, by("mixture", 0.008));
+  EXPECT_GT(detail(curve.results[2], "grid_points"), 0);
+  EXPECT_EQ(curve.results[2].replications, curve.results[4].replications);
+  Options other = by("mixture", 0.008);
+  other.seed = 2;
+  for (LevelResult const& level : curve.results) {
+    EXPECT_TRUE(agrees(
+        level, first(asked.with({"measure.levels", fmt::format("{}", level.level)}), other)));
+  }
+}
+
 TEST(Thinning, KeepsToItsStatedErrorOnBrownianMotion) {
   // Siegmund's corrected diffusion approximation is exact to about 1e-13 at so small a drift.
   double const margin = 1e-4;

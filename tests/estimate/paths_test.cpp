@@ -67,7 +67,7 @@ TEST_P(Paths, AGridHasTheLawOfItsTimes) {
   sum.add(farima_covariance(0.1, {0.8}, {}, 1).value_or(Covariance{}), 30);
   std::vector<double> times(70);
   for (int i = 0; i < 70; ++i) times[i] = i + std::floor(std::pow(1.3, i));
-  expect_law(grid_paths(sum, times), sum, times, 20'000);
+  expect_law(grid_paths(sum.matrix(times), 70), sum, times, 20'000);
 }
 
 TEST_P(Paths, SinglePrecisionFollowsDouble) {
@@ -89,7 +89,7 @@ TEST_P(Paths, SinglePrecisionFollowsDouble) {
 TEST_P(Paths, EveryBackendDrawsTheSamePaths) {
   Covariance const fgn = Covariance::fgn(0.8, 1);
   for (PathParams const& params :
-       {embedded(fgn, 300), hosking_paths(fgn, 1100), grid_paths(fgn, {1, 5, 90})}) {
+       {embedded(fgn, 300), hosking_paths(fgn, 1100), grid_paths(fgn.matrix({1, 5, 90}), 3)}) {
     EXPECT_THAT(draw(params, 37),
                 testing::Pointwise(testing::DoubleNear(1e-9), draw(params, 37, "cpu")));
   }

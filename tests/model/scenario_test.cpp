@@ -106,6 +106,16 @@ TEST(Scenario, RoundTripsThroughTomlAndThroughAResult) {
   EXPECT_THAT(again.scenario.to_toml(), HasSubstr("autocovariance = [2, 0.5, 0.25]"));
 }
 
+TEST(Scenario, PassesOnTheWarningsOfAFileThatItNames) {
+  Scratch const scratch;
+  std::string const lags =
+      scratch.file("lags.csv", "lag,value\n0,2\n1,0.5\n2,0.25\n3,0.1\nmeasured in May\n");
+  EXPECT_THAT(
+      run(changed({{"source", "{model='gaussian', mean=1, autocovariance='" + lags + "'}"}}))
+          .warnings,
+      testing::Contains(HasSubstr("lags.csv: skipped")));
+}
+
 TEST(Scenario, OpensAsWindowsEditorsSaveIt) {
   Scratch const scratch;
   std::string windows = "# caf\xE9\r\n";

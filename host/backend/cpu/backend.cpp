@@ -15,8 +15,6 @@ class GaussianSampler final : public Sampler {
 
   std::vector<Tally> run(Batch const& batch) override {
     Borrow const borrow;
-    auto const view = std::visit(
-        [&](auto const& params) { return simd::AnyView(params.view(borrow)); }, job_.scorer);
     return tally_chunks(batch, job_.outputs(), threads_, [&] {
       return [&, generator = PathGenerator(*job_.paths, batch.chunk)](Batch const& chunk,
                                                                       Scores scores) mutable {
@@ -24,8 +22,12 @@ class GaussianSampler final : public Sampler {
           Batch const part = chunk.part(done, generator.capacity());
           PathTiles const paths = generator.draw(part.first, part.count, job_.stop);
           for (Index r = 0; r < part.count; r += simd::group) {
-            simd::score(view, part.first + r, paths[r],
-                        {.values = scores.values + done + r, .stride = scores.stride});
+            Scores const out{.values = scores.values + done + r, .stride = scores.stride};
+            std::visit(
+                [&](auto const& params) {
+                  simd::score(params.view(borrow), part.first + r, paths[r], out);
+                },
+                job_.scorer);
           }
         }
       };

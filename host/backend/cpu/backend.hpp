@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "kernels/sampler.hpp"
+#include "kernels/traffic/job.hpp"
 
 namespace raretail {
 

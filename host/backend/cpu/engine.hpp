@@ -2,9 +2,12 @@
 #pragma once
 
 #include <array>
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "host/backend/cpu/simd.hpp"
+#include "kernels/traffic/block.hpp"
 #include "kernels/traffic/draws.hpp"
 
 namespace raretail {
@@ -16,14 +19,14 @@ struct BulkEngine {
     [[nodiscard]] bool empty() const { return next_ == size_; }
     double take() { return values_[next_++]; }
 
-    /// With a law, the uniforms are turned into its lengths.
-    void refill(Replication replication, std::uint32_t stream, Law const* law) {
-      size_ = lesser<Index>(drawn_ + 2 * simd::group, most);
-      simd::uniforms(replication, stream, drawn_, size_, values_.data());
-      if (law != nullptr) simd::invert(*law, values_.data(), size_);
-      drawn_ += size_;
-      next_ = 0;
+    /// What is left, which is then taken.
+    std::span<double const> take_all() {
+      return {values_.data() + std::exchange(next_, size_), values_.data() + size_};
     }
+    void put_back(Index count) { next_ -= count; }
+
+    /// With a law, the uniforms are turned into its lengths.
+    void refill(Replication replication, std::uint32_t stream, Law const* law);
 
    private:
     static constexpr Index most = 256;
@@ -31,7 +34,7 @@ struct BulkEngine {
     Index next_ = 0;
     Index size_ = 0;
     Index drawn_ = 0;
-    std::array<double, most> values_{};
+    alignas(64) std::array<double, most> values_{};
   };
 
   class Uniforms {
@@ -57,14 +60,23 @@ struct BulkEngine {
 
     double next(Index sequence, Index stream, Law const& law) {
       Bulk& bulk = bulks_[sequence];
-      if (bulk.empty()) bulk.refill(replication_, streams::laws + stream, &law);
+      if (bulk.empty()) refill(sequence, stream, law);
       return bulk.take();
     }
+
+    void refill(Index sequence, Index stream, Law const& law) {
+      bulks_[sequence].refill(replication_, streams::laws + stream, &law);
+    }
+    std::span<double const> take_all(Index sequence) { return bulks_[sequence].take_all(); }
+    void put_back(Index sequence, Index count) { bulks_[sequence].put_back(count); }
 
    private:
     Replication replication_;
     std::vector<Bulk> bulks_;
   };
 };
+
+/// The kernel of that name, with ON and OFF periods in separate code and read straight from bulk.
+void add_onoff(ClassState const& state, NaturalDraws<BulkEngine>& draws, Block block);
 
 }  // namespace raretail

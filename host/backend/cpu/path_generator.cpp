@@ -1,23 +1,18 @@
 #include "host/backend/cpu/path_generator.hpp"
 
 #include <algorithm>
+#include <cstring>
+#include <mutex>
 #include <new>
 #include <vector>
 
 #include "host/backend/cpu/parallel.hpp"
 #include "host/backend/cpu/simd.hpp"
-#include "kernels/fft.hpp"
+
 #include "kernels/gaussian/predictor.hpp"
 
 namespace raretail {
 namespace {
-
-template <class T>
-hwy::AlignedFreeUniquePtr<T[]> allocate(Index count) {
-  auto memory = hwy::AllocateAligned<T>(greater<Index>(count, 1));
-  if (!memory) throw std::bad_alloc();
-  return memory;
-}
 
 Index suitable_capacity(PathParams const& params, Index wanted) {
   if (params.generator == Generator::circulant) return simd::group;
@@ -27,51 +22,27 @@ Index suitable_capacity(PathParams const& params, Index wanted) {
   return round_up(std::clamp<Index>(lesser(fitting, wanted), 1, 256), simd::product_lanes);
 }
 
-/// Calls `take` with the arrivals of an even replication and the next. `room` holds two embeddings.
-template <class Take>
-void embed(PathParams const& params, Replication even, Pair<double>* room, Take take) {
-  auto const size = static_cast<Index>(params.amplitude.size());
-  Pair<double>* const arrivals = room + size;
-  simd::spectrum(even, params.amplitude.data(), size, room);
-  if (!params.single_precision) {
-    forward_fft(room, arrivals, size);
-    take(arrivals);
-    return;
-  }
-  auto* const narrow = reinterpret_cast<Pair<float>*>(arrivals);
-  for (Index k = 0; k < size; ++k)
-    narrow[k] = {.first = static_cast<float>(room[k].first),
-                 .second = static_cast<float>(room[k].second)};
-  forward_fft(narrow, narrow + size, size);
-  take(narrow + size);
-}
-
-template <class Real>
-void copy_pair(Pair<Real> const* arrivals, Index points, Path even) {
-  for (Index k = 0; k < points; ++k) {
-    double* const both = &even[k + 1];
-    both[0] = arrivals[k].first;
-    both[1] = arrivals[k].second;
-  }
-}
-
 }  // namespace
 
 PathGenerator::PathGenerator(PathParams const& params, Index wanted)
     : params_(&params), capacity_(suitable_capacity(params, wanted)) {
   Index const points = round_up(params.points, predictor_rows);
   Index const size = capacity_ * (points + 1);
-  values_ = allocate<double>(size);
+  values_ = allocate_aligned<double>(size);
   std::fill_n(values_.get(), size, 0.0);
-  spectra_ = allocate<Pair<double>>(2 * static_cast<Index>(params.amplitude.size()));
+  if (params.generator == Generator::circulant) embedding_.emplace(params);
   tiles_ = {.values = values_.get(),
             .points = points,
             .lanes = params.generator == Generator::circulant ? simd::group : simd::product_lanes};
 }
 
 PathTiles PathGenerator::draw(Replication first, Index count, StopRule const& stop) {
-  if (params_->generator == Generator::circulant) {
-    draw_by_embedding(first, count);
+  if (embedding_) {
+    for (Index r = 0; r < count; r += 2) {
+      embedding_->draw(first + r, params_->points, [even = tiles_[r]](Index slot, auto arrivals) {
+        for (Pair<double> const& both : arrivals) std::memcpy(&even[++slot], &both, sizeof both);
+      });
+    }
   } else {
     draw_in_sequence(first, count, stop);
   }
@@ -79,13 +50,6 @@ PathTiles PathGenerator::draw(Replication first, Index count, StopRule const& st
     simd::accumulate(tiles_[r], params_->points);
   }
   return tiles_;
-}
-
-void PathGenerator::draw_by_embedding(Replication first, Index count) {
-  for (Index r = 0; r < count; r += 2) {
-    embed(*params_, first + r, spectra_.get(),
-          [&](auto const* arrivals) { copy_pair(arrivals, params_->points, tiles_[r]); });
-  }
 }
 
 void PathGenerator::draw_in_sequence(Replication first, Index count, StopRule const& stop) {
@@ -112,16 +76,26 @@ void PathGenerator::draw_in_sequence(Replication first, Index count, StopRule co
   for (Index r = 0; r < count; ++r) tiles_[r][0] = 0;
 }
 
-void draw_arrivals(PathParams const& params, Replication first, double mean, Index slots,
-                   std::span<double> rows, int threads) {
-  Index const count = std::ssize(rows) / slots;
+void add_arrivals(PathParams const& params, Replication first, Index count, double mean,
+                  Index slots, std::vector<double>& rows, int threads) {
+  Index const before = std::ssize(rows);
+  rows.reserve(before + count * slots);
+  double* const start = rows.data() + before;
+  std::mutex growing;
   parallel_tasks(divide_up(count, 2), threads, [&] {
-    return [&, room = allocate<Pair<double>>(2 * std::ssize(params.amplitude))](Index pair) {
-      embed(params, first + 2 * pair, room.get(), [&](auto const* arrivals) {
-        double* const even = &rows[2 * pair * slots];
-        for (Index k = 0; k < slots; ++k) even[k] = mean + arrivals[k].first;
-        for (Index k = 0; 2 * pair + 1 < count && k < slots; ++k)
-          even[slots + k] = mean + arrivals[k].second;
+    return [&, embedding = Embedding(params)](Index pair) mutable {
+      Index const paths = lesser<Index>(count - 2 * pair, 2);
+      {
+        // Grown pair by pair, its zeros are still in the cache when they are overwritten.
+        std::scoped_lock const lock(growing);
+        rows.resize(greater(std::ssize(rows), before + (2 * pair + paths) * slots));
+      }
+      embedding.draw(first + 2 * pair, slots, [&](Index slot, auto arrivals) {
+        double* const even = start + 2 * pair * slots + slot;
+        double const shift = mean;
+        for (std::size_t k = 0; k < arrivals.size(); ++k) even[k] = shift + arrivals[k].first;
+        for (std::size_t k = 0; paths == 2 && k < arrivals.size(); ++k)
+          (even + slots)[k] = shift + arrivals[k].second;
       });
     };
   });

@@ -3,10 +3,10 @@
 
 #include <span>
 
-#include <hwy/aligned_allocator.h>
+#include <optional>
+#include <vector>
 
-#include "kernels/gaussian/path.hpp"
-#include "kernels/random/normal.hpp"
+#include "host/backend/cpu/embedding.hpp"
 
 namespace raretail {
 
@@ -22,18 +22,17 @@ class PathGenerator {
   PathTiles draw(Replication first, Index count, StopRule const& stop);
 
  private:
-  void draw_by_embedding(Replication first, Index count);
   void draw_in_sequence(Replication first, Index count, StopRule const& stop);
 
   PathParams const* params_;
   Index capacity_;
   PathTiles tiles_{};
   hwy::AlignedFreeUniquePtr<double[]> values_;
-  hwy::AlignedFreeUniquePtr<Pair<double>[]> spectra_;
+  std::optional<Embedding> embedding_;
 };
 
-/// The arrivals themselves, by circulant embedding, as rows of `slots`. `first` is even.
-void draw_arrivals(PathParams const& params, Replication first, double mean, Index slots,
-                   std::span<double> rows, int threads);
+/// Appends the arrivals themselves, by circulant embedding, as rows of `slots`. `first` is even.
+void add_arrivals(PathParams const& params, Replication first, Index count, double mean,
+                  Index slots, std::vector<double>& rows, int threads);
 
 }  // namespace raretail

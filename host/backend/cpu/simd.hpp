@@ -19,8 +19,10 @@ char const* target_name();
 
 // simd_random.cpp
 
-/// normal_pair() of blocks 0 to size - 1 of a replication's path stream, times `amplitude`.
-void spectrum(Replication replication, double const* amplitude, Index size, Pair<double>* out);
+/// normal_pair() of `size` blocks of a replication's path stream, `step` apart from block `first`,
+/// times `amplitude`.
+void spectrum(Replication replication, Index first, Index step, double const* amplitude, Index size,
+              Pair<double>* out);
 
 /// Writes the scaled innovations of one block of points to a tile of `product_lanes` paths.
 void innovations(Replication first, double const* deviation, Index done, Path tile);
@@ -38,14 +40,28 @@ void invert(Law const& law, double* values, Index count);
 /// Adds their predictions to one block of innovations, in each of `count` tiles.
 void predict(double const* block, Index done, double* const* tiles, Index count);
 
+/// Copies a panel whose rows are `stride` apart, multiplying each complex number by its row's turn
+/// and by its own. `columns` is a multiple of the group.
+void turn(Pair<double> const* in, Index stride, Pair<double> const* row_turns,
+          Pair<double> const* turns, Index rows, Index columns, Pair<double>* out);
+
 /// Turns a group's arrivals into cumulative work.
 void accumulate(Path paths, Index points);
 
 // simd_scan.cpp
 
-using AnyView = std::variant<CrossingView, TwistView, MixtureView, WindowView>;
+using AnyView = std::variant<CrossingView, TwistView, WindowView>;
 
 /// Scores one group of paths, as the View's own operator() would.
 void score(AnyView const& view, Replication first, Path paths, Scores scores);
+
+// simd_mixture.cpp
+
+void score(MixtureView const& view, Replication first, Path paths, Scores scores);
+
+/// The mixture's log_normal_tail() of each edge from 0 to 1,000, and the point beyond which lies a
+/// share of that tail, both to 1e-13 of their size or of 1. `count` is a multiple of the group.
+void normal_tails(double const* edges, double const* log_shares, Index count, double* log_tails,
+                  double* draws);
 
 }  // namespace raretail::simd

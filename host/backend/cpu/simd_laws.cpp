@@ -13,12 +13,12 @@ namespace {
 
 void fill_uniforms(Replication replication, std::uint32_t stream, Index first, Index count,
                    double* out) {
-  for (Index i = 0; i < count; i += 2 * width) {
-    Blocks const blocks = philox_blocks(replication.seed, all_words(replication.number),
-                                        all_words(stream), hn::Iota(WordTag{}, (first + i) / 2));
-    hn::StoreInterleaved2(open_uniforms(blocks.first), open_uniforms(blocks.second), RealTag{},
-                          out + i);
-  }
+  auto const counters = [&](Index i) HWY_ATTR {
+    return Counters{all_words(replication.number), counting_from(first / 2 + i)};
+  };
+  for_uniform_pairs(replication.seed, stream, count / 2, counters,
+                    [&](Index i, Reals even, Reals odd)
+                        HWY_ATTR { hn::StoreInterleaved2(even, odd, RealTag{}, out + 2 * i); });
 }
 
 /// Counts the tabled tails that are at least u. The few draws beyond the table are left scalar.
@@ -41,20 +41,28 @@ void invert_lengths(Law const& law, double* values, Index count) {
   RealTag const d;
   bool const power = law.kind == Kind::power;
   bool const pareto = power && !law.power.whole && law.power.area.end == infinity;
-  for (double* at = values; at < values + count; at += width) {
-    if (pareto || law.kind == Kind::exponential || law.kind == Kind::geometric ||
-        law.kind == Kind::weibull) {
-      Reals x = hn::Neg(hn::Log(d, load(at)));
-      if (law.kind == Kind::weibull) x = capped_exp(hn::Mul(hn::Log(d, x), all(1 / law.shape)));
-      if (pareto) x = capped_exp(hn::Mul(x, all(1 / law.power.area.shape)));
-      x = hn::Mul(x, all(pareto ? law.power.start : law.scale));
-      store(law.kind == Kind::geometric ? hn::Add(hn::Floor(x), all(1)) : x, at);
-    } else if (power && law.power.whole) {
-      invert_zipf(law.power, at);
-    } else {
-      for (Index i = 0; i < width; ++i) at[i] = law.inverse_tail(at[i]);
-    }
+  if (power && law.power.whole) {
+    for (Index i = 0; i < count; i += width) invert_zipf(law.power, values + i);
+    return;
   }
+  if (!pareto && law.kind != Kind::exponential && law.kind != Kind::geometric &&
+      law.kind != Kind::weibull) {
+    for (Index i = 0; i < count; ++i) values[i] = law.inverse_tail(values[i]);
+    return;
+  }
+  Reals const scale = all(pareto ? law.power.start : law.scale);
+  auto const logarithms = [&](double factor) HWY_ATTR {
+    transform(values, count, [&](Reals x) HWY_ATTR { return hn::Mul(hn::Log(d, x), all(factor)); });
+  };
+  if (pareto || law.kind == Kind::weibull) {
+    logarithms(pareto ? -1 / law.power.area.shape : -1);
+    if (!pareto) logarithms(1 / law.shape);
+    transform(values, count, [&](Reals x) HWY_ATTR { return hn::Mul(capped_exp(x), scale); });
+  } else {
+    logarithms(-law.scale);
+  }
+  if (law.kind == Kind::geometric)
+    transform(values, count, [&](Reals x) HWY_ATTR { return hn::Add(hn::Floor(x), all(1)); });
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// Vector types, Philox and normals, compiled once for each of Highway's targets.
+// Vector types and elementary functions, compiled once for each of Highway's targets.
 #if defined(RARETAIL_SIMD_MATH_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef RARETAIL_SIMD_MATH_INL
 #undef RARETAIL_SIMD_MATH_INL
@@ -43,6 +43,18 @@ HWY_INLINE void store(Reals value, double* to) {
   hn::StoreU(value, RealTag{}, to);
 }
 
+/// The counters of one vector of Philox blocks.
+struct Counters {
+  Words replication;
+  Words position;
+};
+
+/// Highway's own Iota goes through memory at every call.
+HWY_INLINE Words counting_from(std::uint64_t first) {
+  alignas(64) static constexpr std::uint64_t steps[group] = {0, 1, 2, 3, 4, 5, 6, 7};
+  return hn::Add(hn::Load(WordTag{}, steps), all_words(first));
+}
+
 /// The 64-bit product of each lane's low half and `factor`.
 HWY_INLINE Words multiply_low(Words value, std::uint32_t factor) {
 #if HWY_TARGET == HWY_SCALAR
@@ -53,87 +65,102 @@ HWY_INLINE Words multiply_low(Words value, std::uint32_t factor) {
 #endif
 }
 
-struct Blocks {
-  Words first;
-  Words second;
-};
-
-/// philox() in every lane. A 32-bit word sits in the low half of a lane, and the high half holds
-/// junk until the end, since only the low half is multiplied.
-HWY_INLINE Blocks philox_blocks(std::uint64_t seed, Words replication, Words stream,
-                                Words position) {
-  Words c0 = position;
-  Words c1 = stream;
-  Words c2 = replication;
-  Words c3 = hn::ShiftRight<32>(replication);
-  auto k0 = static_cast<std::uint32_t>(seed);
-  auto k1 = static_cast<std::uint32_t>(seed >> 32U);
-#pragma GCC unroll 10
-  for (int round = 0; round < 10; ++round) {
-    Words const p0 = multiply_low(c0, PHILOX_M4x32_0);
-    Words const p1 = multiply_low(c2, PHILOX_M4x32_1);
-    c0 = hn::Xor3(hn::ShiftRight<32>(p1), c1, all_words(k0));
-    c2 = hn::Xor3(hn::ShiftRight<32>(p0), c3, all_words(k1));
-    c1 = p1;
-    c3 = p0;
-    k0 += PHILOX_W32_0;
-    k1 += PHILOX_W32_1;
-  }
-  Words const low = all_words(0xFFFFFFFFU);
-  return {.first = hn::OrAnd(hn::ShiftLeft<32>(c1), c0, low),
-          .second = hn::OrAnd(hn::ShiftLeft<32>(c3), c2, low)};
-}
-
-/// open_uniform() in every lane, to the bit.
-HWY_INLINE Reals open_uniforms(Words word) {
+/// open_uniform() of the word whose halves are the low halves of these, to the bit.
+HWY_INLINE Reals open_uniforms(Words low, Words high) {
+  Words const word = hn::OrAnd(hn::ShiftLeft<32>(high), low, all_words(0xFFFFFFFFU));
   Words const one_to_two = hn::Or(hn::ShiftRight<12>(word), all_words(0x3FF0000000000000U));
   return hn::Sub(hn::BitCast(RealTag{}, one_to_two), all(1 - 0x1p-53));
 }
 
-/// The sum of (-square)^i / (2i + first)! for i from 0 to 8: Taylor's series for the cosine
-/// (first = 0) and for sin(x)/x (first = 1). Up to pi/4, what it omits is below 3e-18.
-template <int First>
-HWY_INLINE Reals alternating_series(Reals square) {
-  constexpr auto inverse_factorial = [](int n) {
-    double product = 1;
-    for (int i = 2; i <= n; ++i) product *= i;
-    return 1 / product;
-  };
-  Reals sum = all(inverse_factorial(16 + First));
-#pragma GCC unroll 8
-  for (int i = 7; i >= 0; --i) {
-    sum = hn::NegMulAdd(sum, square, all(inverse_factorial(2 * i + First)));
+/// `Ways` vectors of blocks from block i on. A 32-bit word sits in the low half of a lane, and the
+/// high half holds junk, since only the low half is multiplied.
+template <Index Ways, class CountersAt, class Take>
+HWY_INLINE void philox_ways(std::uint64_t seed, std::uint32_t stream, Index i, CountersAt counters,
+                            Take take) {
+  Words c[Ways][4];
+#pragma GCC unroll 4
+  for (Index way = 0; way < Ways; ++way) {
+    Counters const start = counters(i + way * width);
+    c[way][0] = start.position;
+    c[way][1] = all_words(stream);
+    c[way][2] = start.replication;
+    c[way][3] = hn::ShiftRight<32>(start.replication);
   }
+  auto k0 = static_cast<std::uint32_t>(seed);
+  auto k1 = static_cast<std::uint32_t>(seed >> 32U);
+#pragma GCC unroll 10
+  for (int round = 0; round < 10; ++round, k0 += PHILOX_W32_0, k1 += PHILOX_W32_1) {
+#pragma GCC unroll 4
+    for (auto& words : c) {
+      Words const p0 = multiply_low(words[0], PHILOX_M4x32_0);
+      Words const p1 = multiply_low(words[2], PHILOX_M4x32_1);
+      words[0] = hn::Xor3(hn::ShiftRight<32>(p1), words[1], all_words(k0));
+      words[2] = hn::Xor3(hn::ShiftRight<32>(p0), words[3], all_words(k1));
+      words[1] = p1;
+      words[3] = p0;
+    }
+  }
+#pragma GCC unroll 4
+  for (Index way = 0; way < Ways; ++way)
+    take(i + way * width, open_uniforms(c[way][0], c[way][1]), open_uniforms(c[way][2], c[way][3]));
+}
+
+/// Calls `take(i, first, second)` with the two uniforms of each block of `counters(i)`, for
+/// i = 0, width, ... below `count`.
+template <class CountersAt, class Take>
+HWY_INLINE void for_uniform_pairs(std::uint64_t seed, std::uint32_t stream, Index count,
+                                  CountersAt counters, Take take) {
+  // A vector of blocks is one long chain of dependent steps, so several advance together.
+  constexpr Index ways = width == 8 ? 4 : 3;
+  Index i = 0;
+  for (; i + ways * width <= count; i += ways * width)
+    philox_ways<ways>(seed, stream, i, counters, take);
+  for (; i < count; i += width) philox_ways<1>(seed, stream, i, counters, take);
+}
+
+/// Replaces each value by `function` of it. Several such short loops beat one long one, since the
+/// processor can then overlap their turns.
+template <class Function>
+HWY_INLINE void transform(double* values, Index count, Function function) {
+  for (Index i = 0; i < count; i += width) store(function(load(values + i)), values + i);
+}
+
+constexpr double inverse_factorial(int n) {
+  double product = 1;
+  for (int i = 2; i <= n; ++i) product *= i;
+  return 1 / product;
+}
+
+/// The sum of x^i / (2i + First)! for i from 0 to Last: the even or odd terms of Taylor's series.
+template <int First, int Last>
+HWY_INLINE Reals taylor_terms(Reals x) {
+  Reals sum = all(inverse_factorial(2 * Last + First));
+#pragma GCC unroll 8
+  for (int i = Last - 1; i >= 0; --i)
+    sum = hn::MulAdd(sum, x, all(inverse_factorial(2 * i + First)));
   return sum;
 }
 
-struct Normals {
-  Reals first;
-  Reals second;
-};
-
-/// normal_pair() in every lane, to within 2e-14 absolute.
-HWY_INLINE Normals normal_pairs(Blocks blocks) {
-  RealTag const d;
-  Reals const radius = hn::Sqrt(hn::Mul(all(-2), hn::Log(d, open_uniforms(blocks.first))));
-  // Adding 2^52 rounds to the nearest quarter turn and leaves its number in the lowest bits.
-  Reals const quarters = hn::Mul(open_uniforms(blocks.second), all(4));
-  Reals const rounded = hn::Add(quarters, all(0x1p52));
-  Words const turn = hn::BitCast(WordTag{}, rounded);
-  Reals const angle =
-      hn::Mul(hn::Sub(quarters, hn::Sub(rounded, all(0x1p52))), all(std::numbers::pi / 2));
-  Reals const square = hn::Mul(angle, angle);
-  Reals const cosine = hn::Mul(radius, alternating_series<0>(square));
-  Reals const sine = hn::Mul(hn::Mul(radius, angle), alternating_series<1>(square));
-  auto const odd = hn::RebindMask(d, hn::TestBit(turn, all_words(1)));
-  Reals const flip = hn::BitCast(d, hn::ShiftLeft<63>(hn::ShiftRight<1>(turn)));
-  return {.first = hn::Xor(hn::IfThenElse(odd, hn::Neg(sine), cosine), flip),
-          .second = hn::Xor(hn::IfThenElse(odd, cosine, sine), flip)};
+/// exp(x) for x held to -700 to 690. Highway's is slower, since it allows for subnormal results.
+HWY_INLINE Reals capped_exp(Reals x) {
+  // ln 2 in two parts, the first short enough that its multiples are exact.
+  constexpr double coarse = static_cast<float>(std::numbers::ln2);
+  constexpr double fine = -1.904654299957768e-9;
+  x = hn::Max(hn::Min(x, all(690)), all(-700));
+  // Adding this rounds to a whole power of 2, and leaves that in the lowest bits.
+  Reals const shift = all(0x1.8p52);
+  Reals const rounded = hn::MulAdd(x, all(std::numbers::log2e), shift);
+  Reals const power = hn::Sub(rounded, shift);
+  Reals const rest = hn::NegMulAdd(power, all(fine), hn::NegMulAdd(power, all(coarse), x));
+  Reals const square = hn::Mul(rest, rest);
+  Reals const near_one = hn::MulAdd(rest, taylor_terms<1, 5>(square), taylor_terms<0, 6>(square));
+  Words const exponent = hn::ShiftLeft<52>(hn::BitCast(WordTag{}, rounded));
+  return hn::BitCast(RealTag{}, hn::Add(hn::BitCast(WordTag{}, near_one), exponent));
 }
 
-/// exp(min(x, 690)), as the scorers use it. Highway's exponential is good to 1 ulp.
-HWY_INLINE Reals capped_exp(Reals x) {
-  return hn::Exp(RealTag{}, hn::Max(hn::Min(x, all(690)), all(-700)));
+/// Lane `lane` of a group of paths or scores.
+HWY_INLINE Path lane_of(Path paths, Index lane) {
+  return {.values = paths.values + lane, .stride = paths.stride};
 }
 
 }  // namespace raretail::simd::HWY_NAMESPACE

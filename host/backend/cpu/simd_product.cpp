@@ -1,4 +1,4 @@
-// The sequential generators' step as a blocked matrix product.
+// The generators' linear algebra: a blocked matrix product, sums, and the turns of a split FFT.
 #include "host/backend/cpu/simd.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -77,6 +77,35 @@ void predict_block(double const* block, Index done, double* const* tiles, Index 
   }
 }
 
+/// Complex numbers as they lie in memory, each real part before its imaginary part.
+HWY_INLINE void turn_row(Pair<double> const* in, Pair<double> whole, Pair<double> const* turns,
+                         Index count, Pair<double>* out) {
+#if HWY_TARGET == HWY_SCALAR
+  auto const times = [](Pair<double> a, Pair<double> b) {
+    return Pair<double>{a.first * b.first - a.second * b.second,
+                        a.first * b.second + a.second * b.first};
+  };
+  for (Index i = 0; i < count; ++i) out[i] = times(times(in[i], turns[i]), whole);
+#else
+  Reals const signs = hn::OddEven(all(1), all(-1));
+  auto const times = [](Reals x, Reals real, Reals signed_imaginary) HWY_ATTR {
+    return hn::MulAdd(hn::Reverse2(RealTag{}, x), signed_imaginary, hn::Mul(x, real));
+  };
+  for (Index i = 0; i < count; i += width / 2) {
+    Reals const turn = load(&turns[i].first);
+    Reals const x = times(load(&in[i].first), hn::DupEven(turn), hn::Mul(hn::DupOdd(turn), signs));
+    store(times(x, all(whole.first), hn::Mul(all(whole.second), signs)), &out[i].first);
+  }
+#endif
+}
+
+void turn_panel(Pair<double> const* in, Index stride, Pair<double> const* row_turns,
+                Pair<double> const* turns, Index row_count, Index columns, Pair<double>* out) {
+  for (Index row = 0; row < row_count; ++row)
+    turn_row(in + row * stride, row_turns[row], turns + row * columns, columns,
+             out + row * columns);
+}
+
 void accumulate_group(Path paths, Index points) {
   for (Index lane = 0; lane < group; lane += width) {
     Reals sum = all(0);
@@ -97,9 +126,15 @@ namespace raretail::simd {
 
 HWY_EXPORT(predict_block);
 HWY_EXPORT(accumulate_group);
+HWY_EXPORT(turn_panel);
 
 void predict(double const* block, Index done, double* const* tiles, Index count) {
   HWY_DYNAMIC_DISPATCH(predict_block)(block, done, tiles, count);
+}
+
+void turn(Pair<double> const* in, Index stride, Pair<double> const* row_turns,
+          Pair<double> const* turns, Index rows, Index columns, Pair<double>* out) {
+  HWY_DYNAMIC_DISPATCH(turn_panel)(in, stride, row_turns, turns, rows, columns, out);
 }
 
 void accumulate(Path paths, Index points) {

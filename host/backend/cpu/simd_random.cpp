@@ -17,42 +17,77 @@ char const* name_of_target() {
   return hwy::TargetName(HWY_TARGET);
 }
 
-void fill_spectrum(Replication replication, double const* amplitude, Index size,
-                   Pair<double>* out) {
-  Words const number = all_words(replication.number);
-  Words const stream = all_words(streams::path);
-  Words position = hn::Iota(WordTag{}, 0);
-  // The next blocks are drawn while these are transformed, since each alone is one long chain.
-  Blocks blocks = philox_blocks(replication.seed, number, stream, position);
-  Index k = 0;
-  for (; k + width <= size; k += width) {
-    position = hn::Add(position, all_words(width));
-    Blocks const next = philox_blocks(replication.seed, number, stream, position);
-    Normals const z = normal_pairs(blocks);
-    Reals const scale = load(amplitude + k);
-    hn::StoreInterleaved2(hn::Mul(scale, z.first), hn::Mul(scale, z.second), RealTag{},
-                          &out[k].first);
-    blocks = next;
+constexpr Index most_pairs = 384;
+
+/// Calls `take(i, first, second)` with normal_pair() of each block of `counters(i)`, to within
+/// 2e-14 absolute.
+template <class CountersAt, class Take>
+HWY_INLINE void for_normal_pairs(std::uint64_t seed, Index count, CountersAt counters, Take take) {
+  RealTag const d;
+  alignas(64) double squares[most_pairs];
+  alignas(64) double turns[most_pairs];
+  for_uniform_pairs(seed, streams::path, count, counters,
+                    [&](Index i, Reals first, Reals second) HWY_ATTR {
+                      store(first, squares + i);
+                      store(second, turns + i);
+                    });
+  transform(squares, count, [&](Reals u) HWY_ATTR { return hn::Mul(all(-2), hn::Log(d, u)); });
+  for (Index i = 0; i < count; i += width) {
+    Reals const radius = hn::Sqrt(load(squares + i));
+    // Adding 2^52 rounds to the nearest quarter turn and leaves its number in the lowest bits.
+    Reals const quarters = hn::Mul(load(turns + i), all(4));
+    Reals const rounded = hn::Add(quarters, all(0x1p52));
+    Words const turn = hn::BitCast(WordTag{}, rounded);
+    Reals const angle =
+        hn::Mul(hn::Sub(quarters, hn::Sub(rounded, all(0x1p52))), all(std::numbers::pi / 2));
+    // Up to pi/4, what these omit is below 5e-17.
+    Reals const square = hn::NegMulAdd(angle, angle, all(0));
+    Reals const cosine = hn::Mul(radius, taylor_terms<0, 8>(square));
+    Reals const sine = hn::Mul(hn::Mul(radius, angle), taylor_terms<1, 7>(square));
+    auto const odd = hn::RebindMask(d, hn::TestBit(turn, all_words(1)));
+    Reals const flip = hn::BitCast(d, hn::ShiftLeft<63>(hn::ShiftRight<1>(turn)));
+    take(i, hn::Xor(hn::IfThenElse(odd, hn::Neg(sine), cosine), flip),
+         hn::Xor(hn::IfThenElse(odd, cosine, sine), flip));
   }
-  Normals const z = normal_pairs(blocks);
-  double rest[2 * width];
-  hn::StoreInterleaved2(z.first, z.second, RealTag{}, rest);
-  for (Index i = 0; k + i < size; ++i) {
-    out[k + i] = {.first = amplitude[k + i] * rest[2 * i],
-                  .second = amplitude[k + i] * rest[2 * i + 1]};
+}
+
+void fill_spectrum(Replication replication, Index first_block, Index step, double const* amplitude,
+                   Index size, Pair<double>* out) {
+  Words const steps = multiply_low(counting_from(0), step);
+  for (Index done = 0; done < size; done += most_pairs) {
+    auto const counters = [&](Index i) HWY_ATTR {
+      return Counters{all_words(replication.number),
+                      hn::Add(steps, all_words(first_block + step * (done + i)))};
+    };
+    auto const take = [&](Index i, Reals first, Reals second) HWY_ATTR {
+      Index const k = done + i;
+      if (k + width <= size) {
+        Reals const scale = load(amplitude + k);
+        hn::StoreInterleaved2(hn::Mul(scale, first), hn::Mul(scale, second), RealTag{},
+                              &out[k].first);
+        return;
+      }
+      Pair<double> rest[width];
+      hn::StoreInterleaved2(first, second, RealTag{}, &rest[0].first);
+      for (Index j = k; j < size; ++j)
+        out[j] = {amplitude[j] * rest[j - k].first, amplitude[j] * rest[j - k].second};
+    };
+    for_normal_pairs(replication.seed, lesser(most_pairs, size - done), counters, take);
   }
 }
 
 void fill_innovations(Replication first, double const* deviation, Index done, Path tile) {
-  for (Index lane = 0; lane < product_lanes; lane += width) {
-    Words const numbers = hn::Iota(WordTag{}, (first + lane).number);
-    for (Index k = done; k < done + predictor_rows; k += 2) {
-      Normals const z = normal_pairs(
-          philox_blocks(first.seed, numbers, all_words(streams::path), all_words(k / 2)));
-      store(hn::Mul(all(deviation[k]), z.first), &tile[k + 1] + lane);
-      store(hn::Mul(all(deviation[k + 1]), z.second), &tile[k + 2] + lane);
-    }
-  }
+  constexpr Index pairs = product_lanes * predictor_rows / 2;
+  static_assert(pairs <= most_pairs);
+  auto const counters = [&](Index i) HWY_ATTR {
+    return Counters{counting_from((first + i % product_lanes).number),
+                    all_words(done / 2 + i / product_lanes)};
+  };
+  for_normal_pairs(first.seed, pairs, counters, [&](Index i, Reals even, Reals odd) HWY_ATTR {
+    Index const k = done + i / product_lanes * 2;
+    store(hn::Mul(all(deviation[k]), even), &tile[k + 1] + i % product_lanes);
+    store(hn::Mul(all(deviation[k + 1]), odd), &tile[k + 2] + i % product_lanes);
+  });
 }
 
 }  // namespace
@@ -71,8 +106,9 @@ char const* target_name() {
   return name.starts_with("AVX3") ? "AVX-512" : name.data();
 }
 
-void spectrum(Replication replication, double const* amplitude, Index size, Pair<double>* out) {
-  HWY_DYNAMIC_DISPATCH(fill_spectrum)(replication, amplitude, size, out);
+void spectrum(Replication replication, Index first, Index step, double const* amplitude, Index size,
+              Pair<double>* out) {
+  HWY_DYNAMIC_DISPATCH(fill_spectrum)(replication, first, step, amplitude, size, out);
 }
 
 void innovations(Replication first, double const* deviation, Index done, Path tile) {

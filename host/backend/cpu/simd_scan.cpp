@@ -11,11 +11,6 @@ HWY_BEFORE_NAMESPACE();
 namespace raretail::simd::HWY_NAMESPACE {
 namespace {
 
-/// Lane `lane` of a group of paths or scores.
-HWY_INLINE Path lane_of(Path paths, Index lane) {
-  return {.values = paths.values + lane, .stride = paths.stride};
-}
-
 /// table[|k - j|] for each lane's j.
 HWY_INLINE Reals at_distance(double const* table, Index k, Indices j) {
   return hn::GatherIndex(RealTag{}, table, hn::Abs(hn::Sub(hn::Set(IndexTag{}, k), j)));
@@ -50,84 +45,6 @@ void score_lanes(TwistView const& view, Replication first, Path paths, Scores sc
     lane_of(scores, i)[0] =
         times[i] < infinity ? view.weight(lane_of(paths, i), static_cast<Index>(times[i])) : 0;
   }
-}
-
-/// MixtureView::covariance() for each lane's anchor.
-class AnchorCovariance {
- public:
-  AnchorCovariance(MixtureView const& view, MixtureChoice const* choices) : view_(&view) {
-    Index at[width];
-    for (Index i = 0; i < width; ++i) {
-      at[i] =
-          tabled() ? choices[i].anchor * (view.points + 1) : view.anchors[choices[i].anchor].point;
-    }
-    at_ = hn::LoadU(IndexTag{}, at);
-    own_ = tabled() ? all(0) : hn::GatherIndex(RealTag{}, view.variance, at_);
-  }
-
-  HWY_INLINE Reals operator()(Index k) const {
-    if (tabled()) return hn::GatherIndex(RealTag{}, view_->covariances + k, at_);
-    Reals const both = hn::Add(all(view_->variance[k]), own_);
-    return hn::Mul(all(0.5), hn::Sub(both, at_distance(view_->variance, k, at_)));
-  }
-
- private:
-  [[nodiscard]] bool tabled() const { return view_->covariances != nullptr; }
-
-  MixtureView const* view_;
-  Indices at_;
-  Reals own_;
-};
-
-void add_estimates(MixtureView const& view, MixtureChoice const* choices, Path paths,
-                   bool anchors_only, double* totals) {
-  AnchorCovariance const covariance(view, choices);
-  Reals above = all(infinity);
-  Reals below = all(-infinity);
-  for (Index i = 0; i < (anchors_only ? view.anchor_count : view.points); ++i) {
-    Index const k = anchors_only ? view.anchors[i].point : i + 1;
-    Reals const c = covariance(k);
-    auto const negative = hn::Lt(c, all(0));
-    Reals const t = hn::Div(hn::Sub(all(view.boundary[k]), load(&paths[k])),
-                            hn::IfThenElse(negative, c, hn::Max(c, all(1e-300))));
-    above = hn::Min(above, hn::IfThenElse(negative, all(infinity), t));
-    below = hn::Max(below, hn::IfThenElse(negative, t, all(-infinity)));
-  }
-  double aboves[width];
-  double belows[width];
-  store(above, aboves);
-  store(below, belows);
-  Slide slides[width];
-  double ts[width];
-  double owns[width];
-  for (Index i = 0; i < width; ++i) {
-    double const value = lane_of(paths, i)[view.anchors[choices[i].anchor].point];
-    slides[i] = view.slide(choices[i], value, {.above = aboves[i], .below = belows[i]});
-    ts[i] = slides[i].t;
-    owns[i] = view.own_exponent(choices[i].anchor, value, ts[i]);
-  }
-  Reals const t = load(ts);
-  Reals const own = load(owns);
-  Reals sum = all(0);
-  for (Index i = 0; i < view.anchor_count; ++i) {
-    Anchor const& other = view.anchors[i];
-    Reals const moved = hn::MulAdd(t, covariance(other.point), load(&paths[other.point]));
-    sum = hn::Add(sum,
-                  capped_exp(hn::MulAdd(all(other.theta), moved, hn::Sub(all(other.offset), own))));
-  }
-  double sums[width];
-  store(sum, sums);
-  double const share = anchors_only ? view.on_anchors : view.on_points;
-  for (Index i = 0; i < width; ++i) totals[i] += share * view.score(slides[i], sums[i]);
-}
-
-void score_lanes(MixtureView const& view, Replication first, Path paths, Scores scores) {
-  MixtureChoice choices[width];
-  for (Index i = 0; i < width; ++i) choices[i] = view.choose(first + i);
-  double totals[width] = {};
-  add_estimates(view, choices, paths, false, totals);
-  if (view.on_anchors != 0) add_estimates(view, choices, paths, true, totals);
-  store(load(totals), &scores[0]);
 }
 
 void add_bursts(WindowView const& view, Replication first, Path paths) {
@@ -186,7 +103,7 @@ void score_group(AnyView const& any, Replication first, Path paths, Scores score
     // std::visit would call out of this target's code.
     if (auto const* view = std::get_if<CrossingView>(&any)) score_lanes(*view, at, in, out);
     if (auto const* view = std::get_if<TwistView>(&any)) score_lanes(*view, at, in, out);
-    if (auto const* view = std::get_if<MixtureView>(&any)) score_lanes(*view, at, in, out);
+
     if (auto const* view = std::get_if<WindowView>(&any)) score_lanes(*view, at, in, out);
   }
 }

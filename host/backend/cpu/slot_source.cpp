@@ -1,6 +1,6 @@
 #include "host/backend/cpu/slot_source.hpp"
 
-#include "kernels/traffic/arrivals.hpp"
+#include "kernels/traffic/slotted.hpp"
 
 namespace raretail {
 
@@ -9,7 +9,8 @@ SlotSource::SlotSource(std::span<SourceClass const> classes, double const* recor
     : sources_{.classes = classes.data(), .count = std::ssize(classes), .recorded = recorded},
       draws_(replication, {}, (sequences_a_class + 1) * sources_.count),
       state_(state_size_of(classes) + 1),
-      work_(Block::size) {
+      work_(Block::size),
+      owed_(classes.size()) {
   sources_.for_each({.values = state_.data(), .stride = 1}, [&](ClassState const& each) {
     offsets_.push_back(each.numbers.values - state_.data());
     start_class(each, draws_);
@@ -30,6 +31,12 @@ std::span<double const> SlotSource::next(Index source, Index begin, Index count)
   for (Index k = 0; k < count; ++k) work_[k] = work_[k] < 1e-10 * each.source.rate ? 0 : work_[k];
   add_amounts(each, sources_.recorded, draws_, block);
   return std::span(work_).first(count);
+}
+
+double SlotSource::whole_packets(Index source, double amount) {
+  double const packets = std::floor((owed_[source] += amount) + rounding_share);
+  owed_[source] -= packets;
+  return packets;
 }
 
 double SlotSource::packet(Index source, Law const& size) {

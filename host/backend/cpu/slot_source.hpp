@@ -17,6 +17,9 @@ class SlotSource {
   /// The work of one class in its next `count` slots, which are at most block_slots and start at
   /// `begin`. It is valid until the next call.
   std::span<double const> next(Index source, Index begin, Index count);
+  /// The packets that a class completes with `amount` more. The part left over is carried on.
+  double whole_packets(Index source, double amount);
+
   /// The size of a packet of that class, from a stream of its own.
   double packet(Index source, Law const& size);
 
@@ -26,6 +29,7 @@ class SlotSource {
   std::vector<double> state_;
   std::vector<Index> offsets_;
   std::vector<double> work_;
+  std::vector<double> owed_;
 };
 
 }  // namespace raretail

@@ -8,6 +8,7 @@
 #include "host/estimate/dpr/age_importance.hpp"
 #include "host/estimate/dpr/system.hpp"
 #include "host/estimate/slotted/window.hpp"
+#include "kernels/traffic/slotted.hpp"
 
 namespace raretail::dpr {
 namespace {

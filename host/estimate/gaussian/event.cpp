@@ -56,10 +56,11 @@ bool covers(Model const& model) {
          model.measure.quantity != Quantity::pmf;
 }
 
-std::vector<Event> events_of(Problem const& problem) {
+std::vector<Event> const& events_of(Problem const& problem) {
+  if (auto const* known = std::any_cast<std::vector<Event>>(&problem.shared)) return *known;
   Model const& model = problem.model;
   std::vector<Event> events;
-  if (!model.traffic.gaussian) return events;
+  if (!model.traffic.gaussian) throw std::logic_error("events need Gaussian traffic");
   for (double const level : problem.levels) {
     Boundary const boundary{.covariance = &model.traffic.gaussian->covariance,
                             .level = model.work_at(level),
@@ -71,7 +72,7 @@ std::vector<Event> events_of(Problem const& problem) {
                       .mean = model.traffic.mean,
                       .profile = profile_of(problem, boundary, model.buffer_at(level))});
   }
-  return events;
+  return problem.shared.emplace<std::vector<Event>>(std::move(events));
 }
 
 Index Event::slots(Problem const& problem, Index most) const {

@@ -31,6 +31,6 @@ struct Event {
   [[nodiscard]] LevelPlan outline(Problem const& problem, double horizon, double log_unit) const;
 };
 
-std::vector<Event> events_of(Problem const& problem);
+std::vector<Event> const& events_of(Problem const& problem);
 
 }  // namespace raretail::gaussian

@@ -65,6 +65,37 @@ std::vector<double> times_by_sojourn(Profile const& profile, double end, double 
   return times_at(profile, end, factor);
 }
 
+std::vector<double> common_times(std::vector<std::vector<double>> const& grids) {
+  if (grids.size() == 1) return grids.front();
+  double time = 0;
+  for (auto const& grid : grids) time = std::max(time, grid.back());
+  // Walks back, each step as far as the grid that is closest there allows.
+  std::vector<double> times;
+  while (time > 0) {
+    times.push_back(time);
+    double earlier = 0;
+    for (auto const& grid : grids) {
+      auto const next = std::ranges::lower_bound(grid, time);
+      if (next == grid.begin()) continue;
+      earlier = std::max(earlier, next == grid.end() ? grid.back() : time - (*next - next[-1]));
+    }
+    time = earlier;
+  }
+  std::ranges::reverse(times);
+  return times;
+}
+
+std::vector<double> nearest_times(std::vector<double> const& times,
+                                  std::vector<double> const& grid) {
+  std::vector<double> nearest;
+  for (double const time : times) {
+    Index i = first_at_least(grid.data(), std::ssize(grid), time);
+    if (i > 0 && time - grid[i - 1] < grid[i] - time) --i;
+    if (nearest.empty() || nearest.back() < grid[i]) nearest.push_back(grid[i]);
+  }
+  return nearest;
+}
+
 std::vector<double> shares_of(Profile const& profile, std::vector<double> const& times) {
   std::vector<double> shares;
   double before = 0;

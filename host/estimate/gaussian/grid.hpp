@@ -14,6 +14,13 @@ std::vector<double> times_by_share(Profile const& profile, double end, Index cou
 std::vector<double> times_by_sojourn(Profile const& profile, double end, double spacing,
                                      Index most);
 
+/// One grid that is everywhere as close as the closest of these.
+std::vector<double> common_times(std::vector<std::vector<double>> const& grids);
+
+/// The nearest time of `grid` to each of `times`, without repeats.
+std::vector<double> nearest_times(std::vector<double> const& times,
+                                  std::vector<double> const& grid);
+
 /// The share of first crossings nearest to each time. They are positive and sum to 1.
 std::vector<double> shares_of(Profile const& profile, std::vector<double> const& times);
 

@@ -80,14 +80,13 @@ PathParams hosking_paths(Covariance const& covariance, Index slots) {
   return params;
 }
 
-PathParams grid_paths(Covariance const& covariance, std::vector<double> const& times) {
-  Index const n = std::ssize(times);
+PathParams grid_paths(std::vector<double> const& matrix, Index n) {
   Index const padded = round_up(n, predictor_rows);
   PathParams params{
       .generator = Generator::grid, .points = n, .deviation = std::vector<double>(padded)};
   // Gram-Schmidt on the points in turn. Row k of `whiten` makes point k's innovation from W.
   std::vector<double> whiten(n * n);
-  std::vector<double> column(n);
+
   std::vector<double> weights(n);
   std::size_t block = 0;
   for (Index k = 0; k < n; ++k) {
@@ -95,13 +94,13 @@ PathParams grid_paths(Covariance const& covariance, std::vector<double> const& t
       block = params.blocks.size();
       params.blocks.resize(block + PredictorBlocks::size_after(k));
     }
-    for (Index i = 0; i < k; ++i) column[i] = covariance.between(times[i], times[k]);
+    double const* const column = &matrix[k * n];
     std::ranges::fill(weights, 0.0);
-    double const whole = covariance.variance(times[k]);
+    double const whole = column[k];
     double unexplained = whole;
     for (Index i = 0; i < k; ++i) {
       double const* const row = &whiten[i * n];
-      double const loading = dot(row, column.data(), i + 1);
+      double const loading = dot(row, column, i + 1);
       unexplained -= loading * loading;
       for (Index j = 0; j <= i; ++j) weights[j] += loading * row[j];
     }

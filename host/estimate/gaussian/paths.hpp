@@ -15,8 +15,8 @@ namespace raretail::gaussian {
 /// Empty if the embedding has a negative eigenvalue, even when enlarged.
 std::optional<PathParams> circulant_paths(Covariance const& covariance, Index slots);
 PathParams hosking_paths(Covariance const& covariance, Index slots);
-/// W at the given whole times only, which ascend.
-PathParams grid_paths(Covariance const& covariance, std::vector<double> const& times);
+/// W at `n` chosen times only, from Covariance::matrix() of them.
+PathParams grid_paths(std::vector<double> const& matrix, Index n);
 
 /// The counted work of drawing one path.
 double path_work(Generator generator, double points);

@@ -36,7 +36,7 @@ double forecast_plain(Problem const& problem) {
 
 Plan plan_plain(Problem const& problem) {
   PathMaker maker(problem.model, problem.single_precision);
-  auto const events = events_of(problem);
+  auto const& events = events_of(problem);
   Plan plan;
   if (events.front().is_crossing()) {
     // One path serves every level.
@@ -62,7 +62,6 @@ Plan plan_plain(Problem const& problem) {
   for (std::size_t i = 0; i < events.size(); ++i) {
     LevelPlan& level = plan.levels[i];
     level.least_work = least_work(problem, events[i], events[i].profile.log_guess + 2);
-    if (level.advice.empty()) level.advice = "use --method auto for an event this rare";
   }
   return plan;
 }

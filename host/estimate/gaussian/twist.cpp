@@ -123,7 +123,7 @@ Plan plan_twist(Problem const& problem) {
   if (!given) require_choice(settings.place("twist") + ": twist", rule, {"optimal", "search"});
   PathMaker maker(problem.model, problem.single_precision);
   Index const most = std::min(maker.most_slots(), most_slots);
-  auto const events = events_of(problem);
+  auto const& events = events_of(problem);
   Index longest = 1;
   for (Event const& event : events) {
     if (!event.underflows()) longest = std::max(longest, event.slots(problem, most));

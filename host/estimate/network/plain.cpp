@@ -50,9 +50,7 @@ Model alone(Model const& model, std::size_t index, std::vector<double> const& le
 /// A link never queues if all its traffic comes through one that is no faster.
 bool is_shielded(Model const& model, std::size_t index) {
   for (std::size_t i = 0; i < index; ++i) {
-    auto const passes = [&](Flow const& flow) { return flow.crosses(i) || !flow.crosses(index); };
-    if (model.links[i].capacity <= model.links[index].capacity &&
-        std::ranges::all_of(model.traffic.flows, passes))
+    if (model.links[i].capacity <= model.links[index].capacity && model.is_fed_by(index, i))
       return true;
   }
   return false;

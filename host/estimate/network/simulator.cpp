@@ -5,6 +5,7 @@
 #include "host/backend/cpu/chunks.hpp"
 #include "host/backend/cpu/slot_source.hpp"
 #include "host/estimate/network/port.hpp"
+#include "kernels/traffic/slotted.hpp"
 
 namespace raretail::network {
 namespace {
@@ -21,7 +22,7 @@ class Run {
         bands_(setup.bands.view(borrow_)),
         bins_(setup.bands.edges.size()),
         amounts_(flows_.size()),
-        owed_(flows_.size()),
+
         joining_(setup.links.size()),
         delay_(setup.measure.quantity == Quantity::delay),
         measured_(static_cast<int>(setup.measure.flow.value_or(0))) {
@@ -111,10 +112,7 @@ class Run {
   void add_arrivals(int f, Index link, Index slot, bool watched) {
     double amount = amounts_[f][slot % block_slots];
     Flow const& flow = flows_[f];
-    if (flow.packet) {
-      owed_[f] += amount;
-      owed_[f] -= amount = std::floor(owed_[f] + rounding_share);
-    }
+    if (flow.packet) amount = source_.whole_packets(flow.source.value_or(0), amount);
     if (watched && f == measured_ && amount > 0) {
       // One probe, ahead of a random one of the slot's packets, stands for them all.
       double ahead = amount * choices_.uniform();
@@ -160,8 +158,8 @@ class Run {
   BandsView bands_;
   std::vector<double> bins_;
   std::vector<std::vector<double>> amounts_;  // each flow's block of slots
-  std::vector<double> owed_;                  // the part of a packet that each has built up
-  std::vector<std::vector<int>> joining_;     // the flows that start at each link
+
+  std::vector<std::vector<int>> joining_;  // the flows that start at each link
   std::vector<Port> ports_;
   std::vector<Parcel> sent_;
   bool delay_;

@@ -3,6 +3,7 @@
 
 #include "host/model/model.hpp"
 #include "kernels/sampler.hpp"
+#include "kernels/traffic/bands.hpp"
 
 namespace raretail::network {
 

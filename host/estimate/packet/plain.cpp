@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "host/estimate/packet/methods.hpp"
+#include "kernels/traffic/job.hpp"
 
 namespace raretail::packet {
 
@@ -28,7 +29,6 @@ Plan plan_plain(Problem const& problem) {
                   .least = 64});
     for (; term.output < run.params.outputs(); ++term.output) {
       LevelPlan level = averaged_level(problem, term, run.params.warm_up, run.params.window);
-      level.advice = "allow more time, or use --method auto";
       scale_by_offered(problem, run, level);
       doubt_if_unsettled(problem, run.settling, level);
       plan.levels.push_back(std::move(level));

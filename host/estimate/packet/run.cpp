@@ -8,6 +8,7 @@
 #include "host/estimate/verdict.hpp"
 #include "host/model/laws.hpp"
 #include "host/support/roots.hpp"
+#include "kernels/traffic/job.hpp"
 #include "raretail/error.hpp"
 
 namespace raretail::packet {

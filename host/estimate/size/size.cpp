@@ -7,6 +7,7 @@
 
 #include "host/estimate/plan.hpp"
 #include "host/estimate/size/search.hpp"
+#include "host/estimate/warnings.hpp"
 #include "host/model/document.hpp"
 #include "raretail/error.hpp"
 #include "raretail/run.hpp"
@@ -34,19 +35,6 @@ struct Unknown {
   }
 };
 
-/// The key of the measured link, and its table.
-std::pair<std::string, Value> measured_link(Scenario const& scenario) {
-  Value root = scenario.document().root;
-  auto const* const links = root["link"].as<Value::List>();
-  if (links == nullptr || links->empty()) return {"link.", root["link"]};
-  Index number = std::ssize(*links);
-  if (root.find("measure") != nullptr)
-    number = Fields(*root.find("measure"), "measure", std::nullopt)
-                 .whole_if("link", 1, number)
-                 .value_or(number);
-  return {fmt::format("link.{}.", number), (*links)[number - 1]};
-}
-
 /// A typical size of one slot's departure from the mean.
 double spread_of(Model const& model) {
   double variance = model.traffic.gaussian ? model.traffic.gaussian->covariance.at(0) : 0;
@@ -71,7 +59,8 @@ Model checked(Scenario const& scenario) {
 }
 
 Unknown buffer_unknown(Scenario& scenario) {
-  scenario = scenario.with({.key = measured_link(scenario).first + "buffer", .value = "none"})
+  Value root = scenario.document().root;
+  scenario = scenario.with({.key = measured_link(root).key + "buffer", .value = "none"})
                  .with({.key = "measure.levels", .value = "1"});
   Model const model = checked(scenario);
   bool const whole = has_whole_queue(model);
@@ -83,14 +72,16 @@ Unknown buffer_unknown(Scenario& scenario) {
 }
 
 Unknown capacity_unknown(Scenario& scenario, std::vector<std::string>& warnings) {
-  auto const [link, table] = measured_link(scenario);
-  Unknown unknown{.key = link + "capacity", .inverse = table.find("service") != nullptr};
+  Value root = scenario.document().root;
+  auto const [link, table] = measured_link(root);
+  Unknown unknown{.key = link + "capacity", .inverse = table->find("service") != nullptr};
   if (unknown.inverse) unknown.key = link + "service.mean";
   Value const* const measure = scenario.document().root.find("measure");
   if ((measure == nullptr || measure->find("levels") == nullptr) &&
-      table.find("buffer") != nullptr) {
-    scenario = scenario.with({.key = "measure.levels", .value = toml_inline(*table.find("buffer"))})
-                   .with({.key = link + "buffer", .value = "none"});
+      table->find("buffer") != nullptr) {
+    scenario =
+        scenario.with({.key = "measure.levels", .value = toml_inline(*table->find("buffer"))})
+            .with({.key = link + "buffer", .value = "none"});
   }
   Model const model = checked(unknown.put(scenario, unknown.inverse ? 1e9 : 1e30));
   double const level = std::ranges::max(model.measure.levels);
@@ -153,9 +144,8 @@ Sizing size(Scenario const& scenario, Target const& target, Options const& optio
   sizing.check = run_at(root.estimate, false);
   sizing.unit = sizing.check.level_unit;
   sizing.slot = read_model(sizing.check.scenario).slot;
-  for (std::string const& warning : sizing.check.warnings) {
-    if (!warning.starts_with("level")) sizing.warnings.push_back(warning);
-  }
+  std::ranges::remove_copy_if(sizing.check.warnings, std::back_inserter(sizing.warnings),
+                              is_about_levels);
   sizing.seconds = clock.seconds();
   return sizing;
 }

@@ -10,6 +10,7 @@
 #include "host/estimate/slotted/tables.hpp"
 #include "host/estimate/verdict.hpp"
 #include "host/model/laws.hpp"
+#include "kernels/traffic/job.hpp"
 
 namespace raretail::slotted {
 namespace {

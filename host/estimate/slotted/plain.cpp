@@ -7,6 +7,7 @@
 #include "host/estimate/gaussian/paths.hpp"
 #include "host/estimate/slotted/methods.hpp"
 #include "host/estimate/slotted/window.hpp"
+#include "kernels/traffic/job.hpp"
 
 namespace raretail::slotted {
 namespace {
@@ -60,7 +61,6 @@ Plan plan_plain(Problem const& problem) {
     LevelPlan level = averaged_level(problem, {.part = 0, .output = i},
                                      static_cast<double>(window.scalars.warm_up),
                                      static_cast<double>(window.scalars.window));
-    level.advice = "allow more time, or use --method auto";
     doubt_if_unsettled(problem, window.settling, level);
     plan.levels.push_back(std::move(level));
   }

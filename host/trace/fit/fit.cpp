@@ -19,13 +19,8 @@ namespace {
 constexpr double tie = 1.5;
 constexpr double poor_factor = 3;
 
-Value& measured_link(Value& root) {
-  auto* const list = root["link"].as<Value::List>();
-  return list != nullptr && !list->empty() ? list->back() : root["link"];
-}
-
 std::optional<double> capacity_in(Value root, std::optional<double> slot) {
-  Value const& link = measured_link(root);
+  Value const& link = *measured_link(root).table;
   if (link.find("capacity") == nullptr) return {};
   if (auto const* text = link.find("capacity")->as<std::string>();
       text != nullptr && !slot && !to_number(*text)) {
@@ -43,7 +38,7 @@ double rounded(double value) {
 /// Completes the question so that it can be run. A buffer alone is taken as the level.
 void complete(Value& root, Judge const& judge) {
   Value measure = root.find("measure") != nullptr ? root["measure"] : Value{};
-  Value& link = measured_link(root);
+  Value& link = *measured_link(root).table;
   if (link.find("capacity") == nullptr) {
     link["capacity"].data =
         std::max(to_number(fmt::format("{:.6g}", judge.capacity())).value_or(0), 1e-9);

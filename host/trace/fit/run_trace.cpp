@@ -7,6 +7,7 @@
 #include "host/estimate/estimate.hpp"
 #include "host/estimate/plan.hpp"
 #include "host/estimate/replay.hpp"
+#include "host/estimate/sweep.hpp"
 #include "host/model/document.hpp"
 #include "raretail/size.hpp"
 
@@ -69,6 +70,14 @@ Result run(Trace const& trace, Scenario const& question, Options const& options,
   result.warnings.insert(result.warnings.begin(), fitted.warnings.begin(), fitted.warnings.end());
   result.seconds = clock.seconds();
   return result;
+}
+
+std::vector<Result> run_sweep(Trace const& trace, Scenario const& question,
+                              std::vector<Setting> const& axes, Options const& options,
+                              std::string const& model) {
+  return run_points(
+      question, question.sweep(axes), options,
+      [&](Scenario const& one, Options const& own) { return run(trace, one, own, model); });
 }
 
 Sizing size(Trace const& trace, Scenario const& question, Target const& target,

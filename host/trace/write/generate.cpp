@@ -27,7 +27,7 @@ void stop_if_interrupted(Options const& options) {
   if (interrupted(options)) throw std::runtime_error("interrupted; nothing was written");
 }
 
-/// Zeros. Faulting in small pages would take a third as long as drawing what fills them.
+/// Empty, with room. Faulting in small pages would take a third as long as drawing what fills them.
 std::vector<double> large_vector(Index size) {
   constexpr std::size_t huge_page = 1 << 21;
   std::vector<double> values;
@@ -35,7 +35,7 @@ std::vector<double> large_vector(Index size) {
   void* start = values.data();
   std::size_t room = size * sizeof(double);
   if (std::align(huge_page, huge_page, start, room) != nullptr) madvise(start, room, MADV_HUGEPAGE);
-  values.resize(size);
+
   return values;
 }
 
@@ -46,7 +46,7 @@ class Copy {
       : model_(&model),
         gaussian_(gaussian),
         source_(model.traffic.classes, model.traffic.recorded.data(), replication),
-        owed_(model.traffic.classes.size()),
+
         queues_(model.links.size()) {}
 
   void add(Index begin, std::span<double> sum, bool departures) {
@@ -75,7 +75,7 @@ class Copy {
         work[k] += amounts[k];
         continue;
       }
-      for (owed_[index] += amounts[k]; owed_[index] > 1 - 1e-9; --owed_[index])
+      for (double left = source_.whole_packets(index, amounts[k]); left > 0; --left)
         work[k] += source_.packet(index, *flow.packet);
     }
   }
@@ -83,7 +83,7 @@ class Copy {
   Model const* model_;
   std::span<double const> gaussian_;
   SlotSource source_;
-  std::vector<double> owed_;
+
   std::vector<double> queues_;
 };
 
@@ -150,16 +150,15 @@ class Synthesis {
     Index const round = round_up(divide_up(Index{1} << 24, slots), 16 * chosen_.threads);
     for (Index done = 0; done < count; done += round) {
       stop_if_interrupted(options);
-      auto const rows =
-          std::span(gaussian_).subspan(done * slots, std::min(round, count - done) * slots);
+      Index const rows = std::min(round, count - done);
       if (chosen_.name == "cpu" && params->generator == Generator::circulant) {
-        draw_arrivals(*params, first_ + done, mean, slots, rows, chosen_.threads);
+        add_arrivals(*params, first_ + done, rows, mean, slots, gaussian_, chosen_.threads);
         continue;
       }
-      auto const sums = chosen_.backend->paths(*params, first_ + done, std::ssize(rows) / slots);
-      for (Index r = 0; r < std::ssize(rows) / slots; ++r) {
+      auto const sums = chosen_.backend->paths(*params, first_ + done, rows);
+      for (Index r = 0; r < rows; ++r) {
         double const* const sum = &sums[r * (params->points + 1)];
-        for (Index k = 0; k < slots; ++k) rows[r * slots + k] = sum[k + 1] - sum[k] + mean;
+        for (Index k = 0; k < slots; ++k) gaussian_.push_back(sum[k + 1] - sum[k] + mean);
       }
     }
   }
@@ -199,6 +198,7 @@ std::vector<double> generate(Scenario const& scenario, Generation const& generat
   Synthesis synthesis(scenario, generation, options, paths);
   if (auto whole = synthesis.take_if_gaussian()) return std::move(*whole);
   std::vector<double> all = large_vector(paths * generation.slots);
+  all.resize(paths * generation.slots);
   // Only the caller's thread may ask about an interrupt, so the paths go in rounds.
   Index const round = synthesis.threads() * divide_up(Index{1} << 21, generation.slots);
   for (Index first = 0; first < paths; first += round) {

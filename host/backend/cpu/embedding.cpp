@@ -1,0 +1,91 @@
+#include "host/backend/cpu/embedding.hpp"
+
+#include <numbers>
+
+#include "host/backend/cpu/simd.hpp"
+#include "kernels/fft.hpp"
+
+namespace raretail {
+namespace {
+
+/// The columns that are transformed together.
+constexpr Index panel = 32;
+/// Rows a power of two apart would all fall in one set of the cache.
+constexpr Index row_padding = 4;
+
+/// Counts for which FFTW has one straight piece of code, leaving rows of a power of two.
+Index rows_for(PathParams const& params) {
+  Index const size = std::ssize(params.amplitude);
+  if (size < 3072 || params.single_precision) return 1;
+  if (size % 3 == 0) return 12;
+  if (size % 5 == 0) return 20;
+  return size > 32'768 ? 64 : 32;
+}
+
+Pair<double> turn(Index steps, Index size) {
+  double const angle =
+      -2 * std::numbers::pi * static_cast<double>(steps % size) / static_cast<double>(size);
+  return {.first = std::cos(angle), .second = std::sin(angle)};
+}
+
+}  // namespace
+
+Embedding::Embedding(PathParams const& params)
+    : params_(&params),
+      size_(std::ssize(params.amplitude)),
+      rows_(rows_for(params)),
+      columns_(size_ / rows_),
+      input_(allocate_aligned<Pair<double>>(greater(columns_, 2 * rows_ * panel))),
+      output_(allocate_aligned<Pair<double>>(rows_ * (columns_ + row_padding))) {
+  if (rows_ == 1) return;
+  amplitudes_.resize(size_);
+  for (Index column = 0; column < columns_; ++column) {
+    for (Index row = 0; row < rows_; ++row)
+      amplitudes_[row * columns_ + column] = params.amplitude[column * rows_ + row];
+  }
+  for (Index i = 0; i < columns_ / panel * rows_; ++i)
+    panel_turns_.push_back(turn(i / rows_ * panel * (i % rows_), size_));
+  for (Index i = 0; i < rows_ * panel; ++i)
+    column_turns_.push_back(turn(i / panel * (i % panel), size_));
+}
+
+void Embedding::draw(Replication even, Index slots, Take const& take) {
+  if (rows_ == 1) {
+    draw_whole(even, slots, take);
+  } else {
+    draw_split(even, slots, take);
+  }
+}
+
+void Embedding::draw_whole(Replication even, Index slots, Take const& take) {
+  simd::spectrum(even, 0, 1, params_->amplitude.data(), size_, input_.get());
+  if (!params_->single_precision) {
+    forward_fft(input_.get(), output_.get(), size_);
+    take(0, {output_.get(), static_cast<std::size_t>(slots)});
+    return;
+  }
+  auto* const narrow = reinterpret_cast<Pair<float>*>(output_.get());
+  for (Index k = 0; k < size_; ++k)
+    narrow[k] = {static_cast<float>(input_[k].first), static_cast<float>(input_[k].second)};
+  forward_fft(narrow, narrow + size_, size_);
+  for (Index k = 0; k < slots; ++k) input_[k] = {narrow[size_ + k].first, narrow[size_ + k].second};
+  take(0, {input_.get(), static_cast<std::size_t>(slots)});
+}
+
+void Embedding::draw_split(Replication even, Index slots, Take const& take) {
+  Index const stride = columns_ + row_padding;
+  for (Index row = 0; row < rows_; ++row) {
+    simd::spectrum(even, row, rows_, &amplitudes_[row * columns_], columns_, input_.get());
+    forward_fft(input_.get(), &output_[row * stride], columns_);
+  }
+  Pair<double>* const arrivals = &input_[rows_ * panel];
+  for (Index column = 0; column < columns_; column += panel) {
+    simd::turn(&output_[column], stride, &panel_turns_[column / panel * rows_],
+               column_turns_.data(), rows_, panel, input_.get());
+    forward_fft(input_.get(), arrivals, rows_, panel);
+    for (Index row = 0, slot = column; slot < slots; ++row, slot += columns_)
+      take(slot, {arrivals + row * panel, static_cast<std::size_t>(lesser(panel, slots - slot))});
+  }
+}
+
+}  // namespace raretail

@@ -1,0 +1,51 @@
+// One thread's circulant embedding.
+#pragma once
+
+#include <hwy/aligned_allocator.h>
+
+#include <functional>
+#include <new>
+#include <span>
+#include <vector>
+
+#include "kernels/gaussian/path.hpp"
+#include "kernels/random/normal.hpp"
+
+namespace raretail {
+
+template <class T>
+hwy::AlignedFreeUniquePtr<T[]> allocate_aligned(Index count) {
+  auto memory = hwy::AllocateAligned<T>(greater<Index>(count, 1));
+  if (!memory) throw std::bad_alloc();
+  return memory;
+}
+
+/// A large transform is done as rows and then columns that fit the first-level cache, by Bailey's
+/// four steps. FFTW finds as good a split only by measuring, which would vary the bits.
+class Embedding {
+ public:
+  /// Gets a run of slots, from the given one on: the arrivals of an even replication and the next.
+  using Take = std::function<void(Index, std::span<Pair<double> const>)>;
+
+  explicit Embedding(PathParams const& params);
+
+  /// Hands over each of the first `slots` slots once, in no set order.
+  void draw(Replication even, Index slots, Take const& take);
+
+ private:
+  void draw_whole(Replication even, Index slots, Take const& take);
+  void draw_split(Replication even, Index slots, Take const& take);
+
+  PathParams const* params_;
+  Index size_;
+  Index rows_;  // row r holds frequencies r, r + rows, ...
+  Index columns_;
+  std::vector<double> amplitudes_;  // row by row
+  // A turn is that of its panel's first column times that of its place in the panel.
+  std::vector<Pair<double>> panel_turns_;
+  std::vector<Pair<double>> column_turns_;
+  hwy::AlignedFreeUniquePtr<Pair<double>[]> input_;
+  hwy::AlignedFreeUniquePtr<Pair<double>[]> output_;
+};
+
+}  // namespace raretail

@@ -1,0 +1,243 @@
+// MixtureView for a group of paths.
+#include <array>
+#include <memory>
+
+#include "host/backend/cpu/mills.hpp"
+#include "host/backend/cpu/simd.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "host/backend/cpu/simd_mixture.cpp"
+#include <hwy/foreach_target.h>
+
+#include "host/backend/cpu/simd_math-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace raretail::simd::HWY_NAMESPACE {
+namespace {
+
+/// P(Z > x) over the density at x, for x of 0 or more.
+HWY_INLINE Reals mills_ratios(MillsSeries const& series, Reals x) {
+  Reals const t = hn::Div(all(MillsSeries::knee), hn::Add(x, all(MillsSeries::knee)));
+  Reals const y = hn::MulSub(t, all(2), all(1));
+  Reals const square = hn::Mul(y, y);
+  Reals even = all(0);
+  Reals odd = all(0);
+  for (Index i = MillsSeries::terms - 2; i >= 0; i -= 2) {
+    even = hn::MulAdd(even, square, all(series.powers[i]));
+    odd = hn::MulAdd(odd, square, all(series.powers[i + 1]));
+  }
+  return hn::Mul(t, hn::MulAdd(odd, y, even));
+}
+
+HWY_INLINE Reals log_tails(Reals x, Reals mills) {
+  return hn::Sub(hn::Log(RealTag{}, mills),
+                 hn::MulAdd(hn::Mul(all(0.5), x), x, all(log_root_two_pi)));
+}
+
+/// The log tail beyond `edge`, which is 0 or more, and the z beyond which lies a given share of it.
+HWY_INLINE Reals draw_beyond(Reals edge, Reals log_share, Reals& z) {
+  MillsSeries const& series = mills_series();
+  Reals const log_tail = log_tails(edge, mills_ratios(series, edge));
+  Reals const target = hn::Add(log_tail, log_share);
+  // Rayleigh's tail is the heavier, and from above Newton's steps never overshoot.
+  z = hn::Sqrt(hn::MulAdd(edge, edge, hn::Mul(all(-2), log_share)));
+  for (int i = 0; i < 20; ++i) {
+    Reals const mills = mills_ratios(series, z);
+    Reals const step = hn::Mul(hn::Sub(log_tails(z, mills), target), mills);
+    z = hn::Add(z, step);
+    if (hn::AllTrue(RealTag{}, hn::Lt(hn::Abs(step), all(1e-7)))) break;
+  }
+  return log_tail;
+}
+
+/// A vector of paths, and what each has picked at the level in hand.
+class Lanes {
+ public:
+  Lanes(MixtureView const& view, Replication first, Path paths, double* room)
+      : view_(view), paths_(paths), nets_(room), covariances_(room + width * (view.points + 1)) {
+    for (Index i = 0; i < width; ++i) {
+      Pair<double> const u = MixtureView::uniforms(first + i);
+      picks_[i] = u.first;
+      uniforms_[i] = u.second;
+    }
+    store(hn::Log(RealTag{}, load(uniforms_)), log_uniforms_);
+    if (view.levels[0].on_points == 0) return;
+    for (Index k = 1; k <= view.points; ++k) {
+      for (Index i = 0; i < width; ++i) nets(i)[k] = (&paths[k])[i] - view.drained[k];
+    }
+  }
+
+  Reals score(MixtureLevel const& level) {
+    pick(level);
+    watch_anchors(level);
+    Reals total = all(0);
+    if (level.on_anchors != 0) total = hn::Mul(all(level.on_anchors), estimate(level));
+    if (level.on_points == 0) return total;
+    for (Index i = 0; i < width; ++i) watch_points(level, i);
+    return hn::Add(hn::Mul(all(level.on_points), estimate(level)), total);
+  }
+
+ private:
+  [[nodiscard]] double* nets(Index lane) const { return nets_ + lane * (view_.points + 1); }
+
+  /// Each lane's covariances are copied side by side, since gathers are slow on many processors.
+  void pick(MixtureLevel const& level) {
+    MixtureView const view = view_;
+    Anchor const* const others = view.anchors + level.first_anchor;
+    for (Index i = 0; i < width; ++i) {
+      Anchor const own = *(own_[i] = &view.choose(level, picks_[i]));
+      values_[i] = (&paths_[own.point])[i];
+      deviations_[i] = own.deviation;
+      thetas_[i] = own.theta;
+      offsets_[i] = own.offset - own.log_weight;
+      double* out = covariances_ + i;
+      for (Index j = 0; j < level.anchor_count; ++j, out += width)
+        *out = view.covariance(own, others[j].point);
+    }
+  }
+
+  void watch_anchors(MixtureLevel const& level) {
+    Reals above = all(infinity);
+    Reals below = all(-infinity);
+    for (Index j = 0; j < level.anchor_count; ++j) {
+      Index const k = view_.anchors[level.first_anchor + j].point;
+      Reals const c = load(covariances_ + j * width);
+      auto const negative = hn::Lt(c, all(0));
+      Reals const gap = hn::Sub(all(level.level), hn::Sub(load(&paths_[k]), all(view_.drained[k])));
+      Reals const t = hn::Div(gap, hn::IfThenElse(negative, c, hn::Max(c, all(1e-300))));
+      above = hn::Min(above, hn::IfThenElse(negative, all(infinity), t));
+      below = hn::Max(below, hn::IfThenElse(negative, t, all(-infinity)));
+    }
+    store(above, aboves_);
+    store(below, belows_);
+  }
+
+  /// A vector here holds neighbouring points of one path. Once the anchors have been watched, few
+  /// points cross at either end of the set, and only those need a division.
+  void watch_points(MixtureLevel const& level, Index lane) {
+    MixtureView const view = view_;
+    Anchor const own = *own_[lane];
+    double const* const net = nets(lane);
+    CrossingSet set{.above = aboves_[lane], .below = belows_[lane]};
+    auto const covariances = [&](Index k) HWY_ATTR {
+      if (view.covariances != nullptr) return load(view.covariances + own.row + k);
+      Reals const both = hn::Add(load(view.variance + k), all(view.variance[own.point]));
+      return hn::Mul(all(0.5), hn::Sub(both, load(view.variance + k - own.point)));
+    };
+    constexpr Index step = 2 * width;
+    for (Index k = 1; k <= level.points;) {
+      Reals const above = all(lesser(set.above, 1e100));
+      Reals const below = all(greater(set.below, -1e100));
+      auto const peak = [&](Index at) HWY_ATTR {
+        Reals const c = covariances(at);
+        return hn::Add(load(net + at), hn::Max(hn::Mul(above, c), hn::Mul(below, c)));
+      };
+      while (k + step <= level.points &&
+             hn::AllFalse(RealTag{}, hn::Gt(hn::Max(peak(k), peak(k + width)), all(level.level))))
+        k += step;
+      for (Index const end = lesser(k + step, level.points + 1); k < end; ++k)
+        set.include(level.level - net[k], view.covariance(own, k));
+    }
+    aboves_[lane] = set.above;
+    belows_[lane] = set.below;
+  }
+
+  /// slide() in every lane. Returns t.
+  Reals slide_all(Reals& log_probability) const {
+    Reals const deviation = load(deviations_);
+    Reals const now = hn::Div(load(values_), deviation);
+    Reals const edge = hn::Add(now, hn::Mul(load(aboves_), deviation));
+    auto const usual = hn::And(hn::And(hn::Ge(edge, all(0)), hn::Lt(edge, all(1e3))),
+                               hn::Eq(load(belows_), all(-infinity)));
+    Reals z = all(0);
+    log_probability = draw_beyond(hn::IfThenElse(usual, edge, all(8)), load(log_uniforms_), z);
+    Reals const t = hn::Div(hn::Sub(z, now), deviation);
+    if (hn::AllTrue(RealTag{}, usual)) return t;
+    double ts[width];
+    double logs[width];
+    double done[width];
+    store(t, ts);
+    store(log_probability, logs);
+    store(hn::IfThenElseZero(usual, all(1)), done);
+    for (Index i = 0; i < width; ++i) {
+      if (done[i] != 0) continue;
+      Slide const slid = slide(deviations_[i], uniforms_[i], values_[i],
+                               {.above = aboves_[i], .below = belows_[i]});
+      ts[i] = slid.t;
+      logs[i] = slid.log_probability;
+    }
+    log_probability = load(logs);
+    return load(ts);
+  }
+
+  [[nodiscard]] Reals estimate(MixtureLevel const& level) const {
+    Reals log_probability = all(0);
+    Reals const t = slide_all(log_probability);
+    Reals const own_variance = hn::Mul(load(deviations_), load(deviations_));
+    Reals const base =
+        hn::MulAdd(load(thetas_), hn::MulAdd(t, own_variance, load(values_)), load(offsets_));
+    Reals sum = all(0);
+    for (Index j = 0; j < level.anchor_count; ++j) {
+      Anchor const& other = view_.anchors[level.first_anchor + j];
+      Reals const moved = hn::MulAdd(t, load(covariances_ + j * width), load(&paths_[other.point]));
+      sum = hn::Add(
+          sum, capped_exp(hn::MulAdd(all(other.theta), moved, hn::Sub(all(other.offset), base))));
+    }
+    return hn::Div(capped_exp(hn::Sub(log_probability, all(level.log_unit))), sum);
+  }
+
+  MixtureView view_;
+  Path paths_;
+  double* nets_;         // W less what has drained, one lane after another
+  double* covariances_;  // [anchor][lane], with the lane's own anchor
+  Anchor const* own_[width] = {};
+  double picks_[width] = {};
+  double uniforms_[width] = {};
+  double log_uniforms_[width] = {};
+  double values_[width] = {};
+  double deviations_[width] = {};
+  double thetas_[width] = {};
+  double offsets_[width] = {};
+  double aboves_[width] = {};
+  double belows_[width] = {};
+};
+
+void score_mixture(MixtureView const& view, Replication first, Path paths, Scores scores) {
+  auto const room = std::make_unique_for_overwrite<double[]>(2 * width * (view.points + 1));
+  for (Index lane = 0; lane < group; lane += width) {
+    Lanes lanes(view, first + lane, lane_of(paths, lane), room.get());
+    for (Index i = 0; i < view.level_count; ++i)
+      store(lanes.score(view.levels[i]), &scores[i] + lane);
+  }
+}
+
+void draw_tails(double const* edges, double const* log_shares, Index count, double* log_tails,
+                double* draws) {
+  for (Index i = 0; i < count; i += width) {
+    Reals z = all(0);
+    store(draw_beyond(load(edges + i), load(log_shares + i), z), log_tails + i);
+    store(z, draws + i);
+  }
+}
+
+}  // namespace
+}  // namespace raretail::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace raretail::simd {
+
+HWY_EXPORT(score_mixture);
+HWY_EXPORT(draw_tails);
+
+void score(MixtureView const& view, Replication first, Path paths, Scores scores) {
+  HWY_DYNAMIC_DISPATCH(score_mixture)(view, first, paths, scores);
+}
+
+void normal_tails(double const* edges, double const* log_shares, Index count, double* log_tails,
+                  double* draws) {
+  HWY_DYNAMIC_DISPATCH(draw_tails)(edges, log_shares, count, log_tails, draws);
+}
+
+}  // namespace raretail::simd
+#endif

@@ -1,0 +1,123 @@
+// Each SIMD function against scalar code, under every instruction set of this machine.
+#include "host/backend/cpu/simd.hpp"
+
+#include <hwy/targets.h>
+
+#include <cmath>
+#include <vector>
+
+#include "host/backend/backends.hpp"
+#include "host/estimate/gaussian/paths.hpp"
+#include "host/model/laws.hpp"
+#include "tests/support.hpp"
+
+namespace raretail::test {
+namespace {
+
+/// Calls `body` once under each instruction set that this machine has.
+void on_every_target(std::function<void()> const& body) {
+  for (auto const target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    SCOPED_TRACE(simd::target_name());
+    body();
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(Simd, NormalsKeepTheirErrorBound) {
+  constexpr Index count = 100'003;
+  Replication const replication{.seed = 0x123456789abcdefU, .number = (1ULL << 48U) + 5};
+  std::vector<double> const ones(count, 1.0);
+  std::vector<Pair<double>> drawn(count);
+  on_every_target([&] {
+    simd::spectrum(replication, 0, 1, ones.data(), count, drawn.data());
+    double worst = 0;
+    for (Index i = 0; i < count; ++i) {
+      auto const scalar = normal_pair(philox(replication, streams::path, i));
+      worst = std::max({worst, std::fabs(drawn[i].first - scalar.first),
+                        std::fabs(drawn[i].second - scalar.second)});
+    }
+    EXPECT_LE(worst, 2e-14);
+  });
+}
+
+TEST(Simd, LengthsKeepTheirErrorBound) {
+  constexpr Index count = 40'000;
+  std::vector<double> drawn(count);
+  on_every_target([&] {
+    for (Law const& law : {pareto_law(1.1, 2), exponential_law(3), geometric_law(6),
+                           weibull_law(0.2, 1), zeta_law(1.1), zeta_law(1.6, 9)}) {
+      simd::uniforms({.seed = 5, .number = 7}, 20, 64, count, drawn.data());
+      simd::invert(law, drawn.data(), count);
+      double worst = 0;
+      for (Index i = 0; i < count; ++i) {
+        worst = std::max(worst, std::fabs(drawn[i] / law.inverse_tail(uniform_at(
+                                                         {.seed = 5, .number = 7}, 20, 64 + i)) -
+                                          1));
+      }
+      EXPECT_LE(worst, 1e-13) << describe(law);
+    }
+  });
+}
+
+TEST(Simd, NormalTailsKeepTheirErrorBound) {
+  std::vector<double> edges;
+  std::vector<double> log_shares;
+  for (int step = 0; step <= 400; ++step) {
+    for (double const share : {1 - 0x1p-53, 0.999, 0.9, 0.5, 0.1, 1e-3, 1e-9, 0x1p-53}) {
+      edges.push_back(step <= 300 ? step / 10.0 : 9.99 * (step - 300));
+      log_shares.push_back(std::log(share));
+    }
+  }
+  std::vector<double> log_tails(edges.size());
+  std::vector<double> draws(edges.size());
+  on_every_target([&] {
+    simd::normal_tails(edges.data(), log_shares.data(), std::ssize(edges), log_tails.data(),
+                       draws.data());
+    double worst = 0;
+    for (std::size_t i = 0; i < edges.size(); ++i) {
+      double const exact = log_normal_tail(edges[i]);
+      double const target = exact + log_shares[i];
+      worst = std::max({worst, std::fabs(log_tails[i] - exact) / std::max(-exact, 1.0),
+                        std::fabs(log_normal_tail(draws[i]) - target) / std::max(-target, 1.0)});
+    }
+    EXPECT_LE(worst, 1e-13);
+  });
+}
+
+TEST(Simd, PathsKeepTheirErrorBound) {
+  Covariance const fgn = Covariance::fgn(0.7, 1);
+  // Transforms of 2, 3 and 5 times a power of 2, whole and in four steps.
+  std::vector<PathParams> all = {gaussian::hosking_paths(fgn, 300)};
+  for (Index const slots : {5, 700, 1500, 2048, 2500, 20'000})
+    all.push_back(gaussian::circulant_paths(fgn, slots).value_or(PathParams{}));
+  for (PathParams const& params : all) {
+    auto const draw = [&](char const* backend) {
+      return choose_backend({.backend = backend}).backend->paths(params, {.seed = 9}, 3);
+    };
+    auto const scalar = draw("reference");
+    double const bound = 1e-13 * static_cast<double>(params.points);
+    on_every_target(
+        [&] { EXPECT_THAT(draw("cpu"), testing::Pointwise(testing::DoubleNear(bound), scalar)); });
+  }
+}
+
+TEST(Simd, EveryTargetGivesTheScalarEstimates) {
+  for (char const* const measure :
+       {"levels = [8, 12]", "levels = 8, horizon = 70", "quantity = 'loss', levels = 8"}) {
+    Scenario const asked =
+        scenario("capacity = 2", "model = 'fgn', hurst = 0.7, mean = 1.5, variance = 1", measure);
+    for (char const* const method : {"plain", "twist", "mixture"}) {
+      auto const on = [&](char const* backend) {
+        return run(asked, {.method = method, .backend = backend, .replications = 500})
+            .results.back()
+            .estimate;
+      };
+      double const scalar = on("reference");
+      on_every_target([&] { EXPECT_NEAR(on("cpu"), scalar, 1e-10 * scalar) << method; });
+    }
+  }
+}
+
+}  // namespace
+}  // namespace raretail::test
