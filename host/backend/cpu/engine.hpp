@@ -3,7 +3,6 @@
 
 #include <array>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "host/backend/cpu/simd.hpp"
@@ -19,11 +18,10 @@ struct BulkEngine {
     [[nodiscard]] bool empty() const { return next_ == size_; }
     double take() { return values_[next_++]; }
 
-    /// What is left, which is then taken.
-    std::span<double const> take_all() {
-      return {values_.data() + std::exchange(next_, size_), values_.data() + size_};
+    [[nodiscard]] std::span<double const> rest() const {
+      return {values_.data() + next_, values_.data() + size_};
     }
-    void put_back(Index count) { next_ -= count; }
+    void skip(Index count) { next_ += count; }
 
     /// With a law, the uniforms are turned into its lengths.
     void refill(Replication replication, std::uint32_t stream, Law const* law);
@@ -60,15 +58,17 @@ struct BulkEngine {
 
     double next(Index sequence, Index stream, Law const& law) {
       Bulk& bulk = bulks_[sequence];
-      if (bulk.empty()) refill(sequence, stream, law);
+      if (bulk.empty()) bulk.refill(replication_, streams::laws + stream, &law);
       return bulk.take();
     }
 
-    void refill(Index sequence, Index stream, Law const& law) {
-      bulks_[sequence].refill(replication_, streams::laws + stream, &law);
+    /// One or more of the lengths to come, of a sequence that has its own stream.
+    std::span<double const> peek(Index sequence, Law const& law) {
+      Bulk& bulk = bulks_[sequence];
+      if (bulk.empty()) bulk.refill(replication_, streams::laws + sequence, &law);
+      return bulk.rest();
     }
-    std::span<double const> take_all(Index sequence) { return bulks_[sequence].take_all(); }
-    void put_back(Index sequence, Index count) { bulks_[sequence].put_back(count); }
+    void skip(Index sequence, Index count) { bulks_[sequence].skip(count); }
 
    private:
     Replication replication_;
@@ -76,7 +76,7 @@ struct BulkEngine {
   };
 };
 
-/// The kernel of that name, with ON and OFF periods in separate code and read straight from bulk.
+/// The kernel of that name, with the same sums in passes that suit a CPU.
 void add_onoff(ClassState const& state, NaturalDraws<BulkEngine>& draws, Block block);
 
 }  // namespace raretail

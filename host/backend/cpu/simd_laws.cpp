@@ -38,7 +38,6 @@ void invert_zipf(PowerLaw const& law, double* values) {
 
 void invert_lengths(Law const& law, double* values, Index count) {
   using Kind = Law::Kind;
-  RealTag const d;
   bool const power = law.kind == Kind::power;
   bool const pareto = power && !law.power.whole && law.power.area.end == infinity;
   if (power && law.power.whole) {
@@ -52,7 +51,7 @@ void invert_lengths(Law const& law, double* values, Index count) {
   }
   Reals const scale = all(pareto ? law.power.start : law.scale);
   auto const logarithms = [&](double factor) HWY_ATTR {
-    transform(values, count, [&](Reals x) HWY_ATTR { return hn::Mul(hn::Log(d, x), all(factor)); });
+    transform(values, count, [&](Reals x) HWY_ATTR { return hn::Mul(normal_log(x), all(factor)); });
   };
   if (pareto || law.kind == Kind::weibull) {
     logarithms(pareto ? -1 / law.power.area.shape : -1);

@@ -6,7 +6,6 @@
 #define RARETAIL_SIMD_MATH_INL
 #endif
 
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 #include <numbers>
@@ -72,11 +71,26 @@ HWY_INLINE Reals open_uniforms(Words low, Words high) {
   return hn::Sub(hn::BitCast(RealTag{}, one_to_two), all(1 - 0x1p-53));
 }
 
+/// Each round's two keys, spread across a vector once for many blocks.
+struct RoundKeys {
+  static constexpr int rounds = 10;
+
+  HWY_INLINE explicit RoundKeys(std::uint64_t seed) {
+    for (std::uint64_t round = 0; round < rounds; ++round) {
+      first[round] = all_words(seed + round * PHILOX_W32_0);
+      second[round] = all_words((seed >> 32U) + round * PHILOX_W32_1);
+    }
+  }
+
+  Words first[rounds];
+  Words second[rounds];
+};
+
 /// `Ways` vectors of blocks from block i on. A 32-bit word sits in the low half of a lane, and the
 /// high half holds junk, since only the low half is multiplied.
 template <Index Ways, class CountersAt, class Take>
-HWY_INLINE void philox_ways(std::uint64_t seed, std::uint32_t stream, Index i, CountersAt counters,
-                            Take take) {
+HWY_INLINE void philox_ways(RoundKeys const& keys, std::uint32_t stream, Index i,
+                            CountersAt counters, Take take) {
   Words c[Ways][4];
 #pragma GCC unroll 4
   for (Index way = 0; way < Ways; ++way) {
@@ -86,16 +100,14 @@ HWY_INLINE void philox_ways(std::uint64_t seed, std::uint32_t stream, Index i, C
     c[way][2] = start.replication;
     c[way][3] = hn::ShiftRight<32>(start.replication);
   }
-  auto k0 = static_cast<std::uint32_t>(seed);
-  auto k1 = static_cast<std::uint32_t>(seed >> 32U);
 #pragma GCC unroll 10
-  for (int round = 0; round < 10; ++round, k0 += PHILOX_W32_0, k1 += PHILOX_W32_1) {
+  for (int round = 0; round < RoundKeys::rounds; ++round) {
 #pragma GCC unroll 4
     for (auto& words : c) {
       Words const p0 = multiply_low(words[0], PHILOX_M4x32_0);
       Words const p1 = multiply_low(words[2], PHILOX_M4x32_1);
-      words[0] = hn::Xor3(hn::ShiftRight<32>(p1), words[1], all_words(k0));
-      words[2] = hn::Xor3(hn::ShiftRight<32>(p0), words[3], all_words(k1));
+      words[0] = hn::Xor3(hn::ShiftRight<32>(p1), words[1], keys.first[round]);
+      words[2] = hn::Xor3(hn::ShiftRight<32>(p0), words[3], keys.second[round]);
       words[1] = p1;
       words[3] = p0;
     }
@@ -112,10 +124,11 @@ HWY_INLINE void for_uniform_pairs(std::uint64_t seed, std::uint32_t stream, Inde
                                   CountersAt counters, Take take) {
   // A vector of blocks is one long chain of dependent steps, so several advance together.
   constexpr Index ways = width == 8 ? 4 : 3;
+  RoundKeys const keys(seed);
   Index i = 0;
   for (; i + ways * width <= count; i += ways * width)
-    philox_ways<ways>(seed, stream, i, counters, take);
-  for (; i < count; i += width) philox_ways<1>(seed, stream, i, counters, take);
+    philox_ways<ways>(keys, stream, i, counters, take);
+  for (; i < count; i += width) philox_ways<1>(keys, stream, i, counters, take);
 }
 
 /// Replaces each value by `function` of it. Several such short loops beat one long one, since the
@@ -156,6 +169,30 @@ HWY_INLINE Reals capped_exp(Reals x) {
   Reals const near_one = hn::MulAdd(rest, taylor_terms<1, 5>(square), taylor_terms<0, 6>(square));
   Words const exponent = hn::ShiftLeft<52>(hn::BitCast(WordTag{}, rounded));
   return hn::BitCast(RealTag{}, hn::Add(hn::BitCast(WordTag{}, near_one), exponent));
+}
+
+/// log(x) for a positive, normal x. Highway's is slower, since it allows for every other.
+HWY_INLINE Reals normal_log(Reals x) {
+  // x is 2^power times a number between the roots of 1/2 and of 2.
+  constexpr std::uint64_t root_half = 0x3FE6A09E667F3BCDU;
+  Words const moved =
+      hn::Add(hn::BitCast(WordTag{}, x), all_words(0x3FF0000000000000U - root_half));
+  Words const biased = hn::Or(hn::ShiftRight<52>(moved), hn::BitCast(WordTag{}, all(0x1p52)));
+  Reals const power = hn::Sub(hn::BitCast(RealTag{}, biased), all(0x1p52 + 1023));
+  Reals const rest = hn::BitCast(
+      RealTag{}, hn::Add(hn::And(moved, all_words((1ULL << 52U) - 1)), all_words(root_half)));
+  // The series of 2 artanh, in two halves that do not wait for each other.
+  Reals const ratio = hn::Div(hn::Sub(rest, all(1)), hn::Add(rest, all(1)));
+  Reals const square = hn::Mul(ratio, ratio);
+  Reals const fourth = hn::Mul(square, square);
+  Reals even = all(2.0 / 17);
+  Reals odd = all(2.0 / 19);
+#pragma GCC unroll 4
+  for (int n = 13; n > 0; n -= 4) {
+    even = hn::MulAdd(even, fourth, all(2.0 / n));
+    odd = hn::MulAdd(odd, fourth, all(2.0 / (n + 2)));
+  }
+  return hn::MulAdd(ratio, hn::MulAdd(odd, square, even), hn::Mul(power, all(std::numbers::ln2)));
 }
 
 /// Lane `lane` of a group of paths or scores.

@@ -30,8 +30,7 @@ HWY_INLINE Reals mills_ratios(MillsSeries const& series, Reals x) {
 }
 
 HWY_INLINE Reals log_tails(Reals x, Reals mills) {
-  return hn::Sub(hn::Log(RealTag{}, mills),
-                 hn::MulAdd(hn::Mul(all(0.5), x), x, all(log_root_two_pi)));
+  return hn::Sub(normal_log(mills), hn::MulAdd(hn::Mul(all(0.5), x), x, all(log_root_two_pi)));
 }
 
 /// The log tail beyond `edge`, which is 0 or more, and the z beyond which lies a given share of it.
@@ -60,7 +59,7 @@ class Lanes {
       picks_[i] = u.first;
       uniforms_[i] = u.second;
     }
-    store(hn::Log(RealTag{}, load(uniforms_)), log_uniforms_);
+    store(normal_log(load(uniforms_)), log_uniforms_);
     if (view.levels[0].on_points == 0) return;
     for (Index k = 1; k <= view.points; ++k) {
       for (Index i = 0; i < width; ++i) nets(i)[k] = (&paths[k])[i] - view.drained[k];
