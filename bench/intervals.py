@@ -21,6 +21,7 @@ class Row:
     scenario: Table
     reference: str | float  # another method, or the exact answer
     options: Table = field(default_factory=dict)
+    level: int = 0  # the one that is judged
 
 
 def queue(link: Table, source: Table | list[Table], /, **measure: Any) -> Table:
@@ -58,15 +59,19 @@ PRIORITY = queue(
     levels=5,
 )
 TRANSIENT = fgn(0.7, 0.5, levels=20, horizon=100)
+CURVE = fgn(0.7, 1, levels=list(range(20, 81, 5)))
 # The two exact numbers come from iterating the queue's Markov chain.
 ROWS = [
     Row("FGN, 100 slots", "plain", TRANSIENT, "mixture"),
     Row("FGN, steady state", "twist", fgn(0.7, 0.5, levels=50), "mixture"),
     Row("FGN, steady state", "mixture", fgn(0.7, 1, levels=80), "twist"),
+    Row("FGN, lowest of 13 levels", "mixture", CURVE, "twist"),
+    Row("FGN, highest of 13 levels", "mixture", CURVE, "twist", level=-1),
     Row("FGN, loss", "mixture", fgn(0.7, 0.5, quantity="loss", levels=8), "plain"),
     Row("ON/OFF, Zipf 1.6", "plain", onoff(10, ZETA, {"capacity": 4}, levels=5), "long-period"),
     Row("ON/OFF, Zipf 1.6", "long-period", onoff(10, ZETA, {"capacity": 4}, levels=5), "plain"),
     Row("ON/OFF, cut Zipf", "long-period", onoff(3, CUT, {"capacity": 2}, levels=60), 4.358503e-19),
+    Row("ON/OFF, cut Zipf", "dpr", onoff(3, CUT, {"capacity": 2}, levels=12), "long-period"),
     Row(
         "Poisson, loss",
         "long-period",
@@ -92,9 +97,20 @@ ROWS = [
         "mixture",
         {"replications": 2000},
     ),
+    Row(
+        "Hard: a rather strong twist",
+        "twist",
+        fgn(0.7, 0.5, levels=50) | {"method": {"twist": 0.36}},
+        "mixture",
+    ),
     Row("Hard: about 34 hits", "plain", TRANSIENT, "mixture", {"replications": 5000}),
     Row("Hard: 5 ms", "plain", TRANSIENT, "mixture", {"time_limit": 0.005}),
 ]
+
+
+def levels_of(row: Row) -> list[float]:
+    levels = row.scenario["measure"]["levels"]
+    return levels if isinstance(levels, list) else [levels]
 
 
 def chance(trials: int, share: float, counts: range) -> float:
@@ -105,20 +121,27 @@ def check(row: Row, seeds: int, rows: int) -> bool:
     def run(seed: int) -> raretail.Result:
         return raretail.run(row.scenario, method=row.method, seed=seed, threads=1, **row.options)
 
+    at = row.level
     with ThreadPoolExecutor(2) as pool:
-        runs = [each for each in pool.map(run, range(1, seeds + 1)) if each.reliable[0]]
+        runs = [each for each in pool.map(run, range(1, seeds + 1)) if each.reliable[at]]
     answer = row.reference
     if isinstance(answer, str):
         error = (
-            sorted(each.std_error[0] / each.estimate[0] for each in runs)[len(runs) // 2] / 5
+            sorted(each.std_error[at] / each.estimate[at] for each in runs)[len(runs) // 2] / 5
             if runs
             else 0.01
         )
-        truth = raretail.run(row.scenario, method=answer, seed=0, rel_error=min(error, 0.01))
+        truth = raretail.run(
+            row.scenario,
+            method=answer,
+            seed=0,
+            rel_error=min(error, 0.01),
+            levels=levels_of(row)[at],
+        )
         answer = float(truth.estimate[0])
-    covered = sum(each.ci_low[0] <= answer <= each.ci_high[0] for each in runs)
+    covered = sum(each.ci_low[at] <= answer <= each.ci_high[at] for each in runs)
     worst = max(
-        (max(each.estimate[0] / answer, answer / each.estimate[0]) for each in runs), default=1
+        (max(each.estimate[at] / answer, answer / each.estimate[at]) for each in runs), default=1
     )
     # Is the coverage surely below 91% or above 99%, allowing for the number of rows?
     least = min(

@@ -110,14 +110,14 @@ TEST(Cli, WhatIsTooLargeIsRefusedAndLeavesNothing) {
 }
 
 TEST(Cli, ALongRunTakesConstantMemory) {
-  // 1e8 slots would take 800 MB to keep. The limit leaves room for the libraries' address space.
+  // 1e9 slots would take 8 GB to keep. The limit leaves room for the libraries' address space.
   for (char const* const source :
        {"model='onoff',rate=1,on={law='geometric',mean=20},off={law='geometric',mean=99}",
         "model='batch',probability=0.01,size={law='geometric',mean=9}",
         "model='renewal',gap={law='exponential',mean=20}"}) {
     Exit const exit = shell(fmt::format(
         R"(ulimit -v 700000; raretail run examples/deep.toml --set "source={{{}}}" --capacity 0.5 --levels 3 )"
-        "--method plain --backend cpu --threads 1 --set method.window=1e8 --replications 1",
+        "--method plain --backend cpu --threads 1 --set method.window=1e9 --replications 1",
         source));
     EXPECT_EQ(exit.status, 0) << exit.err;
   }

@@ -216,6 +216,14 @@ TEST(Twist, HasThePapersOptimumAndFindsItBySearch) {
   EXPECT_TRUE(agrees(first(asked.with({"method.twist", "0.1"}), {.rel_error = 0.02}), optimal));
 }
 
+TEST(Twist, IsFlaggedWhenItIsTooStrongToSeeLateCrossings) {
+  Scenario const asked = scenario("capacity = 0.5", fgn(0.7), "levels = 50");
+  LevelResult const strong = first(asked.with({"method.twist", "0.6"}), {.replications = 2000});
+  EXPECT_FALSE(strong.reliable);
+  EXPECT_THAT(strong.note, HasSubstr("misses late crossings that matter; try a twist near 0.214"));
+  EXPECT_TRUE(first(asked.with({"method.twist", "0.25"}), {.replications = 2000}).reliable);
+}
+
 TEST(Profile, ReportsTheBoundAndTheAsymptote) {
   LevelResult const result = first(scenario("capacity = 0.5", fgn(0.7), "levels = 380"), {});
   double bound = 0;

@@ -16,7 +16,7 @@ constexpr Index row_padding = 4;
 /// Counts for which FFTW has one straight piece of code, leaving rows of a power of two.
 Index rows_for(PathParams const& params) {
   Index const size = std::ssize(params.amplitude);
-  if (size < 3072 || params.single_precision) return 1;
+  if (size < 3072) return 1;
   if (size % 3 == 0) return 12;
   if (size % 5 == 0) return 20;
   return size > 32'768 ? 64 : 32;
@@ -35,6 +35,7 @@ Embedding::Embedding(PathParams const& params)
       size_(std::ssize(params.amplitude)),
       rows_(rows_for(params)),
       columns_(size_ / rows_),
+      narrow_(allocate_aligned<Pair<float>>(params.single_precision ? 2 * columns_ : 0)),
       input_(allocate_aligned<Pair<double>>(greater(columns_, 2 * rows_ * panel))),
       output_(allocate_aligned<Pair<double>>(rows_ * (columns_ + row_padding))) {
   if (rows_ == 1) return;
@@ -50,33 +51,32 @@ Embedding::Embedding(PathParams const& params)
 }
 
 void Embedding::draw(Replication even, Index slots, Take const& take) {
-  if (rows_ == 1) {
-    draw_whole(even, slots, take);
-  } else {
+  if (rows_ > 1) {
     draw_split(even, slots, take);
-  }
-}
-
-void Embedding::draw_whole(Replication even, Index slots, Take const& take) {
-  simd::spectrum(even, 0, 1, params_->amplitude.data(), size_, input_.get());
-  if (!params_->single_precision) {
-    forward_fft(input_.get(), output_.get(), size_);
-    take(0, {output_.get(), static_cast<std::size_t>(slots)});
     return;
   }
-  auto* const narrow = reinterpret_cast<Pair<float>*>(output_.get());
-  for (Index k = 0; k < size_; ++k)
-    narrow[k] = {static_cast<float>(input_[k].first), static_cast<float>(input_[k].second)};
-  forward_fft(narrow, narrow + size_, size_);
-  for (Index k = 0; k < slots; ++k) input_[k] = {narrow[size_ + k].first, narrow[size_ + k].second};
-  take(0, {input_.get(), static_cast<std::size_t>(slots)});
+  simd::spectrum(even, 0, 1, params_->amplitude.data(), size_, input_.get());
+  transform_row(output_.get());
+  take(0, {output_.get(), static_cast<std::size_t>(slots)});
+}
+
+void Embedding::transform_row(Pair<double>* row) {
+  if (!params_->single_precision) {
+    forward_fft(input_.get(), row, columns_);
+    return;
+  }
+  Pair<float>* const result = &narrow_[columns_];
+  for (Index k = 0; k < columns_; ++k)
+    narrow_[k] = {static_cast<float>(input_[k].first), static_cast<float>(input_[k].second)};
+  forward_fft(narrow_.get(), result, columns_);
+  for (Index k = 0; k < columns_; ++k) row[k] = {result[k].first, result[k].second};
 }
 
 void Embedding::draw_split(Replication even, Index slots, Take const& take) {
   Index const stride = columns_ + row_padding;
   for (Index row = 0; row < rows_; ++row) {
     simd::spectrum(even, row, rows_, &amplitudes_[row * columns_], columns_, input_.get());
-    forward_fft(input_.get(), &output_[row * stride], columns_);
+    transform_row(&output_[row * stride]);
   }
   Pair<double>* const arrivals = &input_[rows_ * panel];
   for (Index column = 0; column < columns_; column += panel) {

@@ -33,7 +33,7 @@ class Embedding {
   void draw(Replication even, Index slots, Take const& take);
 
  private:
-  void draw_whole(Replication even, Index slots, Take const& take);
+  void transform_row(Pair<double>* row);
   void draw_split(Replication even, Index slots, Take const& take);
 
   PathParams const* params_;
@@ -44,6 +44,7 @@ class Embedding {
   // A turn is that of its panel's first column times that of its place in the panel.
   std::vector<Pair<double>> panel_turns_;
   std::vector<Pair<double>> column_turns_;
+  hwy::AlignedFreeUniquePtr<Pair<float>[]> narrow_;
   hwy::AlignedFreeUniquePtr<Pair<double>[]> input_;
   hwy::AlignedFreeUniquePtr<Pair<double>[]> output_;
 };

@@ -1,4 +1,6 @@
 // The method of Huang, Devetsikiotis, Lambadaris and Kaye: one shift for every arrival.
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -8,6 +10,7 @@
 #include "host/estimate/gaussian/paths.hpp"
 #include "host/estimate/verdict.hpp"
 #include "host/model/levinson.hpp"
+#include "kernels/random/normal.hpp"
 
 namespace raretail::gaussian {
 namespace {
@@ -51,6 +54,19 @@ double optimal_drift(Event const& event) {
     drift = std::max(event.margin() / *hurst - event.margin(), event.level / event.profile.horizon);
   }
   return std::max(drift, -event.margin());
+}
+
+/// Too strong a twist crosses early every time. The late crossings that it never draws would have
+/// had the largest weights, so nothing in its own scores shows that they are missing.
+bool misses_late_crossings(Event const& event, double drift, Goal const& goal) {
+  // One in about as many replications as the run will have.
+  double const log_rarest = 2 * std::log(std::min(goal.precision(), 1.0 / 16));
+  Boundary const twisted{.covariance = &event.covariance(), .level = -event.level, .margin = drift};
+  double missed = 0;
+  for (Stretch const& stretch : event.profile.stretches) {
+    if (log_normal_tail(twisted.distance(stretch.time)) < log_rarest) missed += stretch.share;
+  }
+  return missed > goal.precision() / 3;
 }
 
 struct Twister {
@@ -148,6 +164,11 @@ Plan plan_twist(Problem const& problem) {
       level.details.push_back({.name = "twist", .value = drift});
       level.details.push_back(detail_of(*twister.paths));
       level.terms = {plan.add(twister.part(drift))};
+      if (given && level.doubt.empty() && event.is_crossing() &&
+          misses_late_crossings(event, drift, problem.goal)) {
+        level.doubt = "the twist is so strong that it misses late crossings that matter";
+        level.advice = fmt::format("try a twist near {:.3g}", optimal_drift(event));
+      }
       if (level.advice.empty()) level.advice = "try another twist, or --method mixture";
     }
     plan.levels.push_back(std::move(level));
