@@ -78,7 +78,7 @@ std::vector<Tally> tally_in_parts(System const& system, Batch const& batch, Inde
     System const own = system.for_one_of(split.streams);
     Buffer<System, double> const scores(split.most * outputs);
     Buffer<System, Tally> const tallies(divide_up(split.most, batch.chunk) * outputs);
-    typename System::Reduction reduction;
+    typename System::Reduction reduction;  // NOLINT(misc-const-correctness): a GPU's changes
     auto fill = make_fill(own, split.most);
     for (Index done = taken.fetch_add(split.most); done < batch.count;
          done = taken.fetch_add(split.most)) {

@@ -72,6 +72,7 @@ class TrafficPipeline final : public Sampler {
       if constexpr (HasSpans<View>) order_.emplace(most, view.span_count());
     }
 
+    // NOLINTNEXTLINE(readability-non-const-parameter): the executor writes them
     void operator()(Batch const& part, double* scores) {
       TrafficExecutor<View> executor{
           .view = *view_,
@@ -79,10 +80,9 @@ class TrafficPipeline final : public Sampler {
           .paths = generator_ ? generator_->draw(part.first, part.count, {}) : PathTiles{},
           .workspaces = {.values = numbers_.data(), .points = size_, .lanes = warp_lanes},
           .order = nullptr,
-          .scores = nullptr,
+          .scores = scores,
           .count = part.count,
           .threads = RunsInTurn<View> ? lesser(part.count, System::resident_threads) : part.count};
-      executor.scores = scores;
       if constexpr (HasSpans<View>) {
         if (order_)
           executor.order = order_->longest_first(*system_, *view_, part.first, part.count);

@@ -84,7 +84,7 @@ void add_arrivals(PathParams const& params, Replication first, Index count, doub
   std::mutex growing;
   parallel_tasks(divide_up(count, 2), threads, [&] {
     return [&, embedding = Embedding(params)](Index pair) mutable {
-      Index const paths = lesser<Index>(count - 2 * pair, 2);
+      auto const paths = lesser<Index>(count - 2 * pair, 2);
       {
         // Grown pair by pair, its zeros are still in the cache when they are overwritten.
         std::scoped_lock const lock(growing);

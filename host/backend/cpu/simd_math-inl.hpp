@@ -192,7 +192,7 @@ HWY_INLINE Reals normal_log(Reals x) {
     even = hn::MulAdd(even, fourth, all(2.0 / n));
     odd = hn::MulAdd(odd, fourth, all(2.0 / (n + 2)));
   }
-  return hn::MulAdd(ratio, hn::MulAdd(odd, square, even), hn::Mul(power, all(std::numbers::ln2)));
+  return hn::MulAdd(ratio, hn::MulAdd(square, odd, even), hn::Mul(power, all(std::numbers::ln2)));
 }
 
 /// Lane `lane` of a group of paths or scores.

@@ -26,7 +26,7 @@ HWY_INLINE Reals mills_ratios(MillsSeries const& series, Reals x) {
     even = hn::MulAdd(even, square, all(series.powers[i]));
     odd = hn::MulAdd(odd, square, all(series.powers[i + 1]));
   }
-  return hn::Mul(t, hn::MulAdd(odd, y, even));
+  return hn::Mul(t, hn::MulAdd(y, odd, even));
 }
 
 HWY_INLINE Reals log_tails(Reals x, Reals mills) {
