@@ -109,6 +109,10 @@ def growth() -> None:
     curve = ",".join(f"{level:.1f}" for level in np.linspace(LEVEL / 50, LEVEL, 50))
     one, many = best_times(lambda: command(*ours, "380"), lambda: command(*ours, curve))
     print(f"50 levels take {many / one:.1f} times as long as the highest alone")
+    one, many = (
+        min(command(*ours, levels).output["seconds"] for _ in range(5)) for levels in ("380", curve)
+    )
+    print(f"  {many / one:.1f} times, without the program's start-up")
     for level in ("305", "2300"):
         result = command(*ours, level).level
         print(f"{result['estimate']:.1e} to 1% takes {result['replications']} replications")
@@ -137,7 +141,9 @@ def main() -> None:
         f"OpenTURNS: {estimate:.1e} to {error:.0%} in {seconds:.0f} "
         f"s; raretail to 10% in {rough.seconds:.3f} s"
     )
-    print(f"speed ratio at 10%: {seconds * (error / 0.1) ** 2 / rough.seconds:.2g} (derived)")
+    seconds *= (error / 0.1) ** 2
+    print(f"speed ratio at 10%: {seconds / rough.seconds:.0f} (derived)")
+    print(f"  {seconds / rough.output['seconds']:.0f} if neither side's start-up counts")
 
 
 if __name__ == "__main__":

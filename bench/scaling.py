@@ -20,7 +20,7 @@ def measure(name: str) -> None:
         lambda: command(*long, "--backend", "cpu", "--threads", "2"),
         lambda: command(*long, *ONE_CORE, launcher=MPI),
         lambda: command(*job, "2", *ONE_CORE, launcher=MPI),
-        trials=2,
+        trials=3,
     )
     print(
         f"{name}, {one:.1f} s on one core: two threads {one / threads:.2f} "

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "host/estimate/ranks.hpp"
 #include "host/estimate/verdict.hpp"
 
 namespace raretail {
@@ -24,6 +23,7 @@ Estimation::Estimation(Plan plan, Goal const& goal, Index width)
     : plan_(std::move(plan)),
       goal_(goal),
       width_(width * (goal.cluster ? goal.cluster->size() : 1)),
+      shares_(goal.cluster ? goal.cluster->size() : 1),
       progress_(plan_.parts.size()) {}
 
 std::vector<Tally> Estimation::tallies_of(LevelPlan const& level) const {
@@ -111,7 +111,7 @@ void Estimation::run_slice(std::size_t part) {
                     .count = std::min(chunks * experiment.chunk, progress.target - progress.done),
                     .chunk = experiment.chunk};
   Stopwatch const watch;
-  merge_chunks(goal_.cluster ? run_on_ranks(*experiment.sampler, batch, *goal_.cluster)
+  merge_chunks(goal_.cluster ? shares_.run(*experiment.sampler, batch, *goal_.cluster)
                              : experiment.sampler->run(batch),
                batch.chunks(), progress.outputs);
   progress.done += batch.count;

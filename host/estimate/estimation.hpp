@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "host/estimate/ranks.hpp"
 #include "host/estimate/verdict.hpp"
 
 namespace raretail {
@@ -50,6 +51,7 @@ class Estimation {
   Plan plan_;
   Goal goal_;
   Index width_;
+  RankShares shares_;
   std::vector<Progress> progress_;
   bool out_of_time_ = false;
 };

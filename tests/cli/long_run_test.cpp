@@ -1,4 +1,5 @@
 // Checkpoints, signals, ranks and merging.
+#include "host/estimate/ranks.hpp"
 #include "host/support/input.hpp"
 #include "tests/support.hpp"
 
@@ -98,6 +99,17 @@ TEST(Mpi, FourRanksGiveTheSameBitsAsOneProcess) {
     ASSERT_EQ(ranks.status, 0) << ranks.err;
     EXPECT_EQ(levels_of(ranks.out), levels_of(shell(command).out)) << arguments;
   }
+}
+
+TEST(Mpi, ASlowRankGetsLessWorkButAlwaysSome) {
+  RankShares shares(3);
+  EXPECT_THAT(shares.bounds(300), testing::ElementsAre(0, 100, 200, 300));
+  EXPECT_THAT(shares.bounds(1), testing::ElementsAre(0, 0, 1, 1));
+  std::vector<RankShares::Report> const reports{{.tallies = 100, .seconds = 1},
+                                                {.tallies = 1, .seconds = 1e4},
+                                                {.tallies = 150, .seconds = 0.5}};
+  for (int batch = 0; batch < 30; ++batch) shares.learn(reports);
+  EXPECT_THAT(shares.bounds(403), testing::ElementsAre(0, 101, 102, 403));
 }
 
 TEST(Merge, PoolsSeedsAsOneLongRunInAnyGrouping) {
