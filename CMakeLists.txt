@@ -19,7 +19,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 # The build type of .ci/sanitize, for clang.
 set(CMAKE_CXX_FLAGS_SANITIZE "-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fno-sanitize-recover=all \
-    -fsanitize=address,undefined")
+    -fsanitize=address,undefined -Wno-deprecated-declarations")
 if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
   file(GLOB parsers host/support/*.cpp host/trace/read/*.cpp host/model/units.cpp host/report/load.cpp)
   set_source_files_properties(${parsers} PROPERTIES

@@ -3,8 +3,11 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
+#include <filesystem>
 
 namespace raretail::cli {
 namespace {
@@ -261,6 +264,21 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   add_number<int>(selftest, "--threads", arguments.options.threads, "Default: every core");
 }
 
+/// Whether it is one that no scenario would have.
+bool is_name_of_trace(std::filesystem::path name) {
+  if (name.extension() == ".gz") name = name.stem();
+  constexpr std::array endings{".cap", ".csv", ".npy", ".pcap", ".pcapng", ".tsv"};
+  return std::ranges::count(endings, CLI::detail::to_lower(name.extension().string())) > 0;
+}
+
+[[noreturn]] void refuse_command(CLI::App& app, std::string const& word) {
+  std::string names;
+  for (CLI::App const* const command : app.get_subcommands({}))
+    names += (names.empty() ? "" : ", ") + command->get_name();
+  throw InputError("command line", "there is no command \"" + word + "\"",
+                   "Use one of " + names + ".");
+}
+
 }  // namespace
 
 std::optional<Arguments> parse_arguments(int count, char const* const* words) {
@@ -279,6 +297,8 @@ std::optional<Arguments> parse_arguments(int count, char const* const* words) {
     app.exit(request);
     return {};
   } catch (CLI::ParseError const& error) {
+    if (app.get_subcommands().empty() && count > 1 && words[1][0] != '-')
+      refuse_command(app, words[1]);
     std::string const command =
         app.get_subcommands().empty() ? "" : app.get_subcommands()[0]->get_name() + " ";
     throw InputError("command line", error.what(),
@@ -289,6 +309,9 @@ std::optional<Arguments> parse_arguments(int count, char const* const* words) {
                      "Try raretail run examples/deep.toml, or raretail --help.");
   }
   arguments.command = app.get_subcommands()[0]->get_name();
+  if ((arguments.command == "run" || arguments.command == "size") && arguments.trace.empty() &&
+      is_name_of_trace(arguments.input))
+    std::swap(arguments.input, arguments.trace);
   return arguments;
 }
 

@@ -79,6 +79,17 @@ TEST(Cli, BadUsageExitsWithTwoAndARemedy) {
   }
 }
 
+TEST(Cli, ATraceIsKnownByItsNameAndAWrongCommandIsNamed) {
+  std::string const job =
+      "examples/lan.csv --capacity 3Mbps --levels 50kB --model fgn --csv - | "
+      "tail -1 | cut -d, -f1-5";
+  Exit const named = shell("raretail run " + job);
+  EXPECT_THAT(named.out, HasSubstr("50000"));
+  EXPECT_EQ(named.out, shell("raretail run --trace " + job).out);
+  EXPECT_THAT(shell("raretail analyse examples/lan.csv").err,
+              testing::AllOf(HasSubstr("no command \"analyse\""), HasSubstr("analyze, fit")));
+}
+
 TEST(Cli, AFailedWriteLeavesTheOldFile) {
   Scratch const scratch;
   std::string const csv = scratch.file("out.csv", "old\n");
