@@ -12,6 +12,9 @@
 namespace raretail {
 
 struct BulkEngine {
+  /// So many numbers past the end of a peek may be read. They mean nothing, but are not negative.
+  static constexpr Index overrun = 16;
+
   /// Starts with small draws, since many replications need only a few numbers.
   class Bulk {
    public:
@@ -32,7 +35,7 @@ struct BulkEngine {
     Index next_ = 0;
     Index size_ = 0;
     Index drawn_ = 0;
-    alignas(64) std::array<double, most> values_{};
+    alignas(64) std::array<double, most + overrun> values_{};
   };
 
   class Uniforms {
@@ -76,7 +79,12 @@ struct BulkEngine {
   };
 };
 
-/// The kernel of that name, with the same sums in passes that suit a CPU.
+/// The kernel of that name, with the same sums to within rounding.
 void add_onoff(ClassState const& state, NaturalDraws<BulkEngine>& draws, Block block);
+
+namespace simd {
+/// add_onoff() by vectors, in simd_switches.cpp.
+void switches(ClassState const& state, BulkEngine::Lengths& lengths, Block block);
+}  // namespace simd
 
 }  // namespace raretail
