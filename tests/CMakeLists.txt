@@ -12,9 +12,13 @@ target_precompile_headers(raretail_tests PRIVATE ${common_headers} <tests/suppor
 set_source_files_properties(support.cpp PROPERTIES COMPILE_DEFINITIONS
   "RARETAIL_BINARY=\"$<TARGET_FILE:raretail>\";RARETAIL_ROOT=\"${PROJECT_SOURCE_DIR}\"")
 add_dependencies(raretail_tests raretail)
+set(test_seconds 240)
+if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
+  set(test_seconds 1200)
+endif()
 # Tests run side by side, so idle threads must not spin.
 gtest_discover_tests(raretail_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
-  PROPERTIES ENVIRONMENT "OMP_WAIT_POLICY=passive" TIMEOUT 240)
+  PROPERTIES ENVIRONMENT "OMP_WAIT_POLICY=passive" TIMEOUT ${test_seconds})
 
 # Only clang can link it, but the linter needs its compile command from any compiler.
 add_executable(raretail_fuzz EXCLUDE_FROM_ALL fuzz/parsers.cpp)

@@ -135,6 +135,8 @@ std::vector<Atom> quadrature(Law const& law, std::vector<double> const& breaks) 
   for (int i = 2; i <= 50; ++i) cuts.push_back(1 - std::ldexp(1, -i));
   for (double const x : breaks) cuts.push_back(law.tail(x));
   for (int k = 1; law.is_whole() && k <= 4096; ++k) cuts.push_back(law.tail(k));
+  // In a panel any narrower, a node could round to 0, whose length is infinite.
+  std::ranges::replace_if(cuts, [](double cut) { return cut < 1e-300; }, 0.0);
   std::ranges::sort(cuts);
   using Rule = boost::math::quadrature::gauss<double, 10>;
   std::vector<Atom> atoms;

@@ -133,6 +133,14 @@ TEST(Laws, ParetoKeepsItsStatedMean) {
   }
 }
 
+TEST(Laws, QuadratureStaysFiniteWhereTheTailUnderflows) {
+  for (Law const& law : {exponential_law(1), geometric_law(2)}) {
+    double mean = 0;
+    for (Atom const atom : quadrature(law, {744, 800})) mean += atom.mass * atom.value;
+    EXPECT_NEAR(mean, law.mean, 1e-9) << describe(law);
+  }
+}
+
 TEST(Laws, NoFiniteMeanIsAnError) {
   EXPECT_THAT(error_of([] { read("law = 'zeta'\nshape = 1"); }), HasSubstr("no finite mean"));
   EXPECT_THAT(error_of([] { read("law = 'pareto'\nshape = 0.9\nmean = 4"); }),

@@ -21,7 +21,7 @@ constexpr Index most_terms = 100'000;
 template <class Visit>
 void for_poisson(double mean, Index most, Visit visit) {
   double const spread = 14 * std::sqrt(mean) + 40;
-  if (mean - spread > static_cast<double>(most)) return;
+  if (std::isinf(mean) || mean - spread > static_cast<double>(most)) return;
   auto j = static_cast<Index>(std::max(mean - spread, 0.0));
   auto const last = std::min(static_cast<Index>(mean + spread), most);
   double mass = j == 0 ? std::exp(-mean)
