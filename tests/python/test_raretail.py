@@ -111,6 +111,8 @@ def test_bad_input_is_a_value_error(call, message):
 
 
 def test_the_gil_is_released_and_ctrl_c_is_obeyed(tmp_path):
+    # A background job inherits an ignored SIGINT, and Python then sets no handler.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer can run only if the GIL is free, and nothing else would end this run.
     threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
