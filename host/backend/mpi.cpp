@@ -28,10 +28,19 @@ bool is_one_of_several() {
 }
 
 #ifdef RARETAIL_HAS_MPI
+/// Open MPI spends half its start-up looking for networks, which ranks on one machine do not need.
+void skip_unneeded_networks() {
+  char const* const all = std::getenv("OMPI_COMM_WORLD_SIZE");
+  char const* const here = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+  if (all != nullptr && here != nullptr && std::string(all) == here)
+    setenv("OMPI_MCA_pml", "ob1", /*overwrite=*/0);
+}
+
 /// MPI's default error handler ends the job, so no call returns a failure.
 class Mpi final : public Cluster {
  public:
   Mpi() {
+    skip_unneeded_networks();
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
     if (provided < MPI_THREAD_FUNNELED) {
