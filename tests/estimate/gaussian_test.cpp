@@ -3,7 +3,10 @@
 #include <cmath>
 #include <numbers>
 
+#include "host/estimate/gaussian/methods.hpp"
+#include "host/estimate/gaussian/paths.hpp"
 #include "host/model/covariance.hpp"
+#include "kernels/traffic/job.hpp"
 #include "tests/support.hpp"
 
 namespace raretail::test {
@@ -179,6 +182,50 @@ TEST_P(Gaussian, ACurveAgreesWithItsLevelsRunAlone) {
     EXPECT_TRUE(agrees(
         level, first(asked.with({"measure.levels", fmt::format("{}", level.level)}), other)));
   }
+}
+
+/// Keeps the jobs of a plan, and runs nothing.
+class JobList final : public Backend {
+ public:
+  explicit JobList(std::vector<GaussianJob>& jobs) : jobs_(&jobs) {}
+
+  [[nodiscard]] std::unique_ptr<Sampler> prepare(GaussianJob job) const override {
+    jobs_->push_back(std::move(job));
+    return nullptr;
+  }
+  [[nodiscard]] std::unique_ptr<Sampler> prepare(TrafficJob /*job*/) const override {
+    return nullptr;
+  }
+  [[nodiscard]] std::vector<double> paths(PathParams const& /*params*/, Replication /*first*/,
+                                          Index /*count*/) const override {
+    return {};
+  }
+  [[nodiscard]] Index width() const override { return 1; }
+
+ private:
+  std::vector<GaussianJob>* jobs_;
+};
+
+TEST(Mixture, PathsReachAnchorsBeyondHoskingsLongest) {
+  Model const model = read_model(
+      scenario("capacity = 0.145", fgn(0.7), "levels = 44").with({"method.paths", "hosking"}));
+  std::vector<GaussianJob> jobs;
+  JobList const backend(jobs);
+  Goal goal;
+  goal.rel_error = 0.01;
+  gaussian::plan_mixture({.model = model,
+                          .levels = {44},
+                          .backend = backend,
+                          .threads = 1,
+                          .single_precision = false,
+                          .goal = goal,
+                          .subsets = {}});
+  ASSERT_EQ(jobs.size(), 2U);
+  auto const& on_slots = std::get<MixtureParams>(jobs.back().scorer);
+  Index const last = on_slots.anchors.back().point;
+  ASSERT_GT(last, gaussian::PathMaker::most_hosking_slots);
+  EXPECT_GE(jobs.back().paths->points, last);
+  EXPECT_GT(std::ssize(on_slots.drained), last);
 }
 
 TEST(Thinning, KeepsToItsStatedErrorOnBrownianMotion) {
