@@ -82,6 +82,7 @@ struct MixtureView {
   double const* covariances;
   Anchor const* anchors;
   double const* cumulative;
+  bool variance_rises;
 
   /// The uniforms that pick the anchor and the slide. Every level takes the same.
   [[nodiscard]] RARETAIL_HOST_DEVICE static Pair<double> uniforms(Replication replication) {
@@ -145,6 +146,7 @@ struct MixtureParams {
   std::vector<double> covariances;  // otherwise: of each anchor with each point
   std::vector<Anchor> anchors;      // level after level
   std::vector<double> cumulative;   // of each level's anchors' weights
+  bool variance_rises = false;      // from slot to slot, which lets the CPU skip parts of a path
 
   [[nodiscard]] Index outputs() const { return static_cast<Index>(levels.size()); }
 
@@ -157,7 +159,8 @@ struct MixtureParams {
             .variance = lend(variance) + variance.size() / 2,
             .covariances = lend(covariances),
             .anchors = lend(anchors),
-            .cumulative = lend(cumulative)};
+            .cumulative = lend(cumulative),
+            .variance_rises = variance_rises};
   }
 };
 

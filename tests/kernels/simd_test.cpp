@@ -169,5 +169,29 @@ TEST(Simd, EveryTargetGivesTheScalarEstimates) {
   }
 }
 
+TEST(Simd, CurvesSkipNoSlotThatCrosses) {
+  // Paths cross the low levels unaided, and so slide down. The last source's variance swings.
+  for (char const* const source : {"model = 'fgn', hurst = 0.8", "model = 'fgn', hurst = 0.3",
+                                   "model = 'farima', d = 0, ar = [1.97, -0.995]"}) {
+    for (char const* const capacity : {"capacity = 0.01", "capacity = 0.2"}) {
+      Scenario const asked = scenario(capacity, std::string(source) + ", mean = 0, variance = 1",
+                                      "levels = [0.5, 3, 9, 20], horizon = 700");
+      for (Options options : {Options{.replications = 200}, Options{.rel_error = 0.02}}) {
+        options.method = "mixture";
+        options.backend = "reference";
+        auto const scalar = run(asked, options).results;
+        options.backend = "cpu";
+        on_every_target([&] {
+          auto const levels = run(asked, options).results;
+          for (std::size_t i = 0; i < scalar.size(); ++i) {
+            EXPECT_NEAR(levels[i].estimate / scalar[i].estimate, 1, 1e-9)
+                << source << ", " << capacity << ", level " << i;
+          }
+        });
+      }
+    }
+  }
+}
+
 }  // namespace
 }  // namespace raretail::test

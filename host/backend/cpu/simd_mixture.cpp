@@ -49,6 +49,16 @@ HWY_INLINE Reals draw_beyond(Reals edge, Reals log_share, Reals& z) {
   return log_tail;
 }
 
+/// Entry k of each lane's row, by plain loads, since gathers are slow on many processors.
+HWY_INLINE Reals column(double const* const* rows, Index k) {
+  double entries[width];
+  for (Index i = 0; i < width; ++i) entries[i] = rows[i][k];
+  return load(entries);
+}
+
+/// Slots that are ruled out together, where several levels would each scan them.
+constexpr Index block = 64;
+
 /// A vector of paths, and what each has picked at the level in hand.
 class Lanes {
  public:
@@ -64,6 +74,12 @@ class Lanes {
     for (Index k = 1; k <= view.points; ++k) {
       for (Index i = 0; i < width; ++i) nets(i)[k] = (&paths[k])[i] - view.drained[k];
     }
+    if (view.level_count > 1 && view.variance_rises)
+      find_peaks(room + 2 * width * (view.points + 1));
+  }
+
+  static Index room_for(MixtureView const& view) {
+    return width * (2 * (view.points + 1) + view.points / block + 1);
   }
 
   Reals score(MixtureLevel const& level) {
@@ -79,30 +95,60 @@ class Lanes {
  private:
   [[nodiscard]] double* nets(Index lane) const { return nets_ + lane * (view_.points + 1); }
 
-  /// Each lane's covariances are copied side by side, since gathers are slow on many processors.
+  void find_peaks(double* room) {
+    peaks_ = room;
+    for (Index first = 1; first <= view_.points; first += block, room += width) {
+      Reals peak = all(-infinity);
+      for (Index k = first; k < lesser(first + block, view_.points + 1); ++k)
+        peak = hn::Max(peak, hn::Sub(load(&paths_[k]), all(view_.drained[k])));
+      store(peak, room);
+    }
+  }
+
   void pick(MixtureLevel const& level) {
-    MixtureView const view = view_;
-    Anchor const* const others = view.anchors + level.first_anchor;
     for (Index i = 0; i < width; ++i) {
-      Anchor const own = *(own_[i] = &view.choose(level, picks_[i]));
+      Anchor const& own = *(own_[i] = &view_.choose(level, picks_[i]));
       values_[i] = (&paths_[own.point])[i];
       deviations_[i] = own.deviation;
       thetas_[i] = own.theta;
       offsets_[i] = own.offset - own.log_weight;
-      double* out = covariances_ + i;
-      for (Index j = 0; j < level.anchor_count; ++j, out += width)
-        *out = view.covariance(own, others[j].point);
     }
   }
 
   void watch_anchors(MixtureLevel const& level) {
+    double const* rows[width];
+    if (view_.covariances != nullptr) {
+      for (Index i = 0; i < width; ++i) rows[i] = view_.covariances + own_[i]->row;
+      watch_anchors_by(level, [&](Index k) HWY_ATTR { return column(rows, k); });
+      return;
+    }
+    double const* const variance = view_.variance;
+    for (Index i = 0; i < width; ++i) rows[i] = variance - own_[i]->point;
+    Reals const own = column(rows, 0);
+    watch_anchors_by(level, [&](Index k) HWY_ATTR {
+      return hn::Mul(all(0.5), hn::Sub(hn::Add(all(variance[k]), own), column(rows, k)));
+    });
+  }
+
+  /// Works on copies, since the compiler takes each store to change every member.
+  template <class Covariances>
+  void watch_anchors_by(MixtureLevel level, Covariances covariances_at) {
+    Anchor const* const others = view_.anchors + level.first_anchor;
+    double const* const drained = view_.drained;
+    Path const paths = paths_;
+    double* const kept = covariances_;
     Reals above = all(infinity);
     Reals below = all(-infinity);
     for (Index j = 0; j < level.anchor_count; ++j) {
-      Index const k = view_.anchors[level.first_anchor + j].point;
-      Reals const c = load(covariances_ + j * width);
+      Index const k = others[j].point;
+      Reals const c = covariances_at(k);
+      store(c, kept + j * width);
+      Reals const gap = hn::Sub(all(level.level), hn::Sub(load(&paths[k]), all(drained[k])));
+      if (hn::AllTrue(RealTag{}, hn::Gt(c, all(1e-300)))) {
+        above = hn::Min(above, hn::Div(gap, c));
+        continue;
+      }
       auto const negative = hn::Lt(c, all(0));
-      Reals const gap = hn::Sub(all(level.level), hn::Sub(load(&paths_[k]), all(view_.drained[k])));
       Reals const t = hn::Div(gap, hn::IfThenElse(negative, c, hn::Max(c, all(1e-300))));
       above = hn::Min(above, hn::IfThenElse(negative, all(infinity), t));
       below = hn::Max(below, hn::IfThenElse(negative, t, all(-infinity)));
@@ -111,34 +157,56 @@ class Lanes {
     store(below, belows_);
   }
 
+  void watch_points(MixtureLevel const& level, Index lane) {
+    CrossingSet set{.above = aboves_[lane], .below = belows_[lane]};
+    Index const span = peaks_ != nullptr ? block : level.points;
+    for (Index first = 1; first <= level.points; first += span) {
+      Index const last = lesser(first + span - 1, level.points);
+      if (peaks_ == nullptr || highest(lane, first, last, set.above) >= level.level)
+        set = scan(level.level, lane, first, last, set);
+    }
+    aboves_[lane] = set.above;
+    belows_[lane] = set.below;
+  }
+
+  /// A bound on one block of a path slid by t. The variance rises, so the covariance with the
+  /// anchor is never negative, and is bounded by the variances at the block's ends.
+  [[nodiscard]] double highest(Index lane, Index first, Index last, double t) const {
+    double const* const variance = view_.variance;
+    Index const own = own_[lane]->point;
+    Index const apart = t < 0 ? greater(own - first, last - own)
+                              : greater(greater(first - own, own - last), Index{0});
+    double const twice = variance[t < 0 ? first : last] + variance[own] - variance[apart];
+    return peaks_[first / block * width + lane] + lesser(t, 1e100) * 0.5 * twice;
+  }
+
   /// A vector here holds neighbouring points of one path. Once the anchors have been watched, few
   /// points cross at either end of the set, and only those need a division.
-  void watch_points(MixtureLevel const& level, Index lane) {
-    MixtureView const view = view_;
-    Anchor const own = *own_[lane];
+  [[nodiscard]] CrossingSet scan(double level, Index lane, Index first, Index last,
+                                 CrossingSet set) const {
+    MixtureView const& view = view_;
+    Anchor const& own = *own_[lane];
     double const* const net = nets(lane);
-    CrossingSet set{.above = aboves_[lane], .below = belows_[lane]};
     auto const covariances = [&](Index k) HWY_ATTR {
       if (view.covariances != nullptr) return load(view.covariances + own.row + k);
       Reals const both = hn::Add(load(view.variance + k), all(view.variance[own.point]));
       return hn::Mul(all(0.5), hn::Sub(both, load(view.variance + k - own.point)));
     };
     constexpr Index step = 2 * width;
-    for (Index k = 1; k <= level.points;) {
+    for (Index k = first; k <= last;) {
       Reals const above = all(lesser(set.above, 1e100));
       Reals const below = all(greater(set.below, -1e100));
       auto const peak = [&](Index at) HWY_ATTR {
         Reals const c = covariances(at);
         return hn::Add(load(net + at), hn::Max(hn::Mul(above, c), hn::Mul(below, c)));
       };
-      while (k + step <= level.points &&
-             hn::AllFalse(RealTag{}, hn::Gt(hn::Max(peak(k), peak(k + width)), all(level.level))))
+      while (k + step <= last + 1 &&
+             hn::AllFalse(RealTag{}, hn::Gt(hn::Max(peak(k), peak(k + width)), all(level))))
         k += step;
-      for (Index const end = lesser(k + step, level.points + 1); k < end; ++k)
-        set.include(level.level - net[k], view.covariance(own, k));
+      for (Index const end = lesser(k + step, last + 1); k < end; ++k)
+        set.include(level - net[k], view.covariance(own, k));
     }
-    aboves_[lane] = set.above;
-    belows_[lane] = set.below;
+    return set;
   }
 
   /// slide() in every lane. Returns t.
@@ -187,8 +255,9 @@ class Lanes {
 
   MixtureView view_;
   Path paths_;
-  double* nets_;         // W less what has drained, one lane after another
-  double* covariances_;  // [anchor][lane], with the lane's own anchor
+  double* nets_;                   // W less what has drained, one lane after another
+  double* covariances_;            // [anchor][lane], with the lane's own anchor
+  double const* peaks_ = nullptr;  // [block][lane], of the nets
   Anchor const* own_[width] = {};
   double picks_[width] = {};
   double uniforms_[width] = {};
@@ -202,7 +271,7 @@ class Lanes {
 };
 
 void score_mixture(MixtureView const& view, Replication first, Path paths, Scores scores) {
-  auto const room = std::make_unique_for_overwrite<double[]>(2 * width * (view.points + 1));
+  auto const room = std::make_unique_for_overwrite<double[]>(Lanes::room_for(view));
   for (Index lane = 0; lane < group; lane += width) {
     Lanes lanes(view, first + lane, lane_of(paths, lane), room.get());
     for (Index i = 0; i < view.level_count; ++i)

@@ -7,17 +7,11 @@
 namespace raretail::gaussian {
 namespace {
 
-/// Times a slot, up to a factor. The cube root spreads them well into the tails, where a gap would
-/// otherwise give a rare, large score.
-double density_of(Stretch const& stretch) {
-  return std::cbrt(stretch.share / stretch.width * stretch.sojourn) / stretch.sojourn;
-}
-
 double count_at(Profile const& profile, double end, double factor) {
   double count = 0;
   for (Stretch const& stretch : profile.stretches) {
     double const width = std::clamp(end - (stretch.time - stretch.width), 0.0, stretch.width);
-    count += width * std::min(factor * density_of(stretch), 1.0);
+    count += width * std::min(factor * stretch.density, 1.0);
   }
   return count;
 }
@@ -29,7 +23,7 @@ std::vector<double> times_at(Profile const& profile, double end, double factor) 
   double owed = 0;
   for (std::size_t i = profile.stretches.size(); i-- > 0;) {
     Stretch const& stretch = profile.stretches[i];
-    double const density = std::min(factor * density_of(stretch), 1.0);
+    double const density = std::min(factor * stretch.density, 1.0);
     double const top = std::min(stretch.time, end);
     owed += std::max(top - (stretch.time - stretch.width), 0.0) * density;
     while (owed >= 1) {
@@ -56,7 +50,7 @@ std::vector<double> times_by_sojourn(Profile const& profile, double end, double 
                                      Index most) {
   double peak = 0;
   for (Stretch const& stretch : profile.stretches) {
-    if (stretch.time <= end) peak = std::max(peak, density_of(stretch) * stretch.sojourn);
+    if (stretch.time <= end) peak = std::max(peak, stretch.density * stretch.sojourn);
   }
   // Twice as close as asked at the peak, so that they are as close as asked on its flanks.
   double const factor = 2 / spacing / std::max(peak, 1e-100);

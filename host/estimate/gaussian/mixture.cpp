@@ -114,6 +114,7 @@ class Planner {
       level.on_anchors = correction ? -1 : 0;
     }
     auto const variances = any_event().covariance().variances(longest);
+    params.variance_rises = std::ranges::is_sorted(variances);
     params.variance.assign(variances.rbegin(), variances.rend() - 1);
     params.variance.insert(params.variance.end(), variances.begin(), variances.end());
     for (Index k = 0; k <= longest; ++k)

@@ -103,6 +103,8 @@ void Profile::weigh() {
   double sum = 0;
   for (Stretch& stretch : stretches) {
     stretch.share = std::exp(log_crossings(stretch) - log_total);
+    // The cube root spreads a grid well into the tails, where a gap would give a rare, large score.
+    stretch.density = std::cbrt(stretch.share / stretch.width * stretch.sojourn) / stretch.sojourn;
     cumulative_.push_back(sum += stretch.share);
   }
 }

@@ -29,6 +29,8 @@ struct Stretch {
   double sojourn;
   /// Roughly the share of first crossings: the time spent above the boundary, over the sojourn.
   double share;
+  /// The times that a grid should have in each slot, up to a factor.
+  double density = 0;
 };
 
 class Profile {
