@@ -74,23 +74,26 @@ class TrafficPipeline final : public Sampler {
 
     // NOLINTNEXTLINE(readability-non-const-parameter): the executor writes them
     void operator()(Batch const& part, double* scores) {
-      TrafficExecutor<View> executor{
+      TrafficExecutor<View> const executor{
           .view = *view_,
           .first = part.first,
           .paths = generator_ ? generator_->draw(part.first, part.count, {}) : PathTiles{},
           .workspaces = {.values = numbers_.data(), .points = size_, .lanes = warp_lanes},
-          .order = nullptr,
+          .order = order_of(part),
           .scores = scores,
           .count = part.count,
           .threads = RunsInTurn<View> ? lesser(part.count, System::resident_threads) : part.count};
-      if constexpr (HasSpans<View>) {
-        if (order_)
-          executor.order = order_->longest_first(*system_, *view_, part.first, part.count);
-      }
       system_->simulate(executor.threads, executor);
     }
 
    private:
+    Index const* order_of([[maybe_unused]] Batch const& part) {
+      if constexpr (HasSpans<View>) {
+        if (order_) return order_->longest_first(*system_, *view_, part.first, part.count);
+      }
+      return nullptr;
+    }
+
     System const* system_;
     View const* view_;
     Index size_;
