@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 import openturns
-from harness import ONE_CORE, best_times, command
+from harness import ONE_CORE, best_times, command, least_of
 from numpy.typing import NDArray
 from scipy.linalg import solve_triangular
 
@@ -91,6 +91,7 @@ def subset_sampling(slots: int) -> tuple[float, float, float]:
     output = openturns.CompositeRandomVector(
         peak, openturns.RandomVector(openturns.Normal(len(times)))
     )
+    openturns.RandomGenerator.SetSeed(0)
     start = time.perf_counter()
     sampler = openturns.SubsetSampling(openturns.ThresholdEvent(output, openturns.Greater(), LEVEL))
     sampler.setMaximumOuterSampling(20)
@@ -109,8 +110,9 @@ def growth() -> None:
     curve = ",".join(f"{level:.1f}" for level in np.linspace(LEVEL / 50, LEVEL, 50))
     one, many = best_times(lambda: command(*ours, "380"), lambda: command(*ours, curve))
     print(f"50 levels take {many / one:.1f} times as long as the highest alone")
-    one, many = (
-        min(command(*ours, levels).output["seconds"] for _ in range(5)) for levels in ("380", curve)
+    one, many = least_of(
+        lambda: command(*ours, "380").output["seconds"],
+        lambda: command(*ours, curve).output["seconds"],
     )
     print(f"  {many / one:.1f} times, without the program's start-up")
     for level in ("305", "2300"):
@@ -135,15 +137,19 @@ def main() -> None:
         run = command(*ours, "--replications", replications)
         print(f"{replications} whole paths: {run.megabytes:.0f} MB")
     growth()
-    rough = command(*ours, "--rel-error", "0.1")
-    estimate, error, seconds = subset_sampling(rough.level["horizon"])
-    print(
-        f"OpenTURNS: {estimate:.1e} to {error:.0%} in {seconds:.0f} "
-        f"s; raretail to 10% in {rough.seconds:.3f} s"
+    rough = [*ours, "--rel-error", "0.1"]
+    horizon = command(*rough).level["horizon"]
+    estimate, error, _ = subset_sampling(horizon)
+    seconds, own, inside = least_of(
+        lambda: subset_sampling(horizon)[2],
+        lambda: command(*rough).seconds,
+        lambda: command(*rough).output["seconds"],
     )
+    print(f"OpenTURNS: {estimate:.1e} to {error:.0%} in {seconds:.1f} s")
+    print(f"raretail to 10% in {own:.3f} s")
     seconds *= (error / 0.1) ** 2
-    print(f"speed ratio at 10%: {seconds / rough.seconds:.0f} (derived)")
-    print(f"  {seconds / rough.output['seconds']:.0f} if neither side's start-up counts")
+    print(f"speed ratio at 10%: {seconds / own:.0f} (derived)")
+    print(f"  {seconds / inside:.0f} if neither side's start-up counts")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import subprocess
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -45,22 +46,27 @@ def has_gpu() -> bool:
     return subprocess.run(words, capture_output=True, check=False, cwd=ROOT).returncode == 0
 
 
+def least_of(*timers: Callable[[], float], trials: int = 5) -> list[float]:
+    """The least time that each reports. They take turns, so that a busy moment hurts them alike."""
+    turns = [[timer() for timer in timers] for _ in range(trials)]
+    return [min(times) for times in zip(*turns, strict=True)]
+
+
+def seconds_of(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
 def best_times(*works: Callable[[], object], trials: int = 5) -> list[float]:
-    """The least time of each. They take turns, so that a busy moment hurts them alike."""
-    best = [float("inf")] * len(works)
-    for _ in range(trials):
-        for index, work in enumerate(works):
-            start = time.perf_counter()
-            work()
-            best[index] = min(best[index], time.perf_counter() - start)
-    return best
+    return least_of(*(partial(seconds_of, work) for work in works), trials=trials)
 
 
-def native_peer(name: str, *libraries: str) -> list[float]:
-    """Build and run one of bench/peers, and return the numbers that it prints."""
+def native_peer(name: str, *libraries: str) -> Callable[[], list[float]]:
+    """Build one of bench/peers. The result runs it, and returns the numbers that it prints."""
     program = ROOT / "build" / f"peer-{name}"
     source = ROOT / "bench/peers" / f"{name}.cpp"
     subprocess.run(
         ["g++", "-std=c++17", "-O3", "-march=native", source, "-o", program, *libraries], check=True
     )
-    return [float(word) for word in subprocess.check_output([program], text=True).split()]
+    return lambda: [float(word) for word in subprocess.check_output([program], text=True).split()]

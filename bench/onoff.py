@@ -1,25 +1,23 @@
 """Plain ON/OFF slots a second beside peers, and what long-period sampling gains over them."""
 
-from harness import ONE_CORE, command, native_peer
+from harness import ONE_CORE, command, least_of, native_peer
 
 COMMON = ["run", "examples/heavy-onoff.toml", *ONE_CORE]
 
 
 def slots_a_second() -> None:
-    loop, share = native_peer("onoff_loop")
-    ns3, packets = native_peer("onoff_ns3", "-lns3-core", "-lns3-network", "-lns3-applications")
+    by_loop = native_peer("onoff_loop")
+    by_ns3 = native_peer("onoff_ns3", "-lns3-core", "-lns3-network", "-lns3-applications")
     job = ["run", "examples/ariffin/table-5.1.toml", "--set", "sweep=none", "--levels", "1,10"]
-    run = command(
-        *job,
-        *ONE_CORE,
-        "--method",
-        "plain",
-        "--set",
-        "method={warm_up=0, window=1e6}",
-        "--replications",
-        "100",
+    job += ["--method", "plain", "--set", "method={warm_up=0, window=1e6}", *ONE_CORE]
+    job += ["--replications", "100"]
+    run, share, packets = command(*job), by_loop()[1], by_ns3()[1]
+    ours, loop, ns3 = (
+        1 / each
+        for each in least_of(
+            lambda: command(*job).seconds / 1e8, lambda: 1 / by_loop()[0], lambda: 1 / by_ns3()[0]
+        )
     )
-    ours = 1e8 / run.seconds
     print(f"slots a second: raretail {ours:.3g}, a loop {loop:.3g}, ns-3 {ns3:.3g}")
     print(f"  {ours / loop:.1f} and {ours / ns3:.0f} times")
     print(

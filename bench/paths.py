@@ -6,7 +6,7 @@ import numpy as np
 import scipy.fft
 import stochastic_rs
 from fbm import FBM
-from harness import ONE_CORE, best_times, command, has_gpu, native_peer
+from harness import ONE_CORE, best_times, command, has_gpu, least_of, native_peer, seconds_of
 from stochastic.processes.noise import FractionalGaussianNoise
 
 import raretail
@@ -48,10 +48,12 @@ def by_stochastic(slots: int) -> object:
 
 
 def main() -> None:
-    own, numpy = (
-        1e9 * each / SAMPLES for each in best_times(partial(ours, 16384), partial(by_numpy, 16384))
+    transforms = native_peer("fftw", "-lfftw3")
+    own, numpy, fftw = least_of(
+        lambda: 1e9 * seconds_of(partial(ours, 16384)) / SAMPLES,
+        lambda: 1e9 * seconds_of(partial(by_numpy, 16384)) / SAMPLES,
+        lambda: transforms()[0],
     )
-    (fftw,) = native_peer("fftw", "-lfftw3")
     print(f"n = 16,384, ns a sample: raretail {own:.1f}, NumPy {numpy:.1f}, bare FFTW {fftw:.1f}")
     print(f"  {numpy / own:.1f} times NumPy's speed; {own / fftw:.1f} times FFTW's time")
     for slots in (1 << 10, 1 << 14, 1 << 17, 1 << 20):
