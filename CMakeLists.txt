@@ -71,6 +71,9 @@ file(GLOB hot_sources host/backend/cpu/*.cpp host/estimate/gaussian/paths.cpp
      host/estimate/gaussian/twist.cpp)
 set_source_files_properties(${hot_sources} PROPERTIES
   COMPILE_OPTIONS $<$<CONFIG:Release>:-O3> SKIP_PRECOMPILE_HEADERS ON)
+# Normals are long chains of dependent steps, which g++ on x86 interleaves only when asked.
+set_property(SOURCE host/backend/cpu/simd_random.cpp APPEND PROPERTY COMPILE_OPTIONS
+  "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
 
 if(RARETAIL_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)

@@ -135,6 +135,7 @@ HWY_INLINE void for_uniform_pairs(std::uint64_t seed, std::uint32_t stream, Inde
 /// processor can then overlap their turns.
 template <class Function>
 HWY_INLINE void transform(double* values, Index count, Function function) {
+#pragma GCC unroll 4
   for (Index i = 0; i < count; i += width) store(function(load(values + i)), values + i);
 }
 

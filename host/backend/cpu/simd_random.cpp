@@ -32,6 +32,7 @@ HWY_INLINE void for_normal_pairs(std::uint64_t seed, Index count, CountersAt cou
                       store(second, turns + i);
                     });
   transform(squares, count, [&](Reals u) HWY_ATTR { return hn::Mul(all(-2), normal_log(u)); });
+#pragma GCC unroll 2
   for (Index i = 0; i < count; i += width) {
     Reals const radius = hn::Sqrt(load(squares + i));
     // Adding 2^52 rounds to the nearest quarter turn and leaves its number in the lowest bits.
