@@ -6,7 +6,7 @@ import numpy as np
 import scipy.fft
 import stochastic_rs
 from fbm import FBM
-from harness import ONE_CORE, best_times, command, has_gpu, least_of, native_peer, seconds_of
+from harness import ONE_CORE, best_times, command, has_gpu, least_of, native_peer
 from stochastic.processes.noise import FractionalGaussianNoise
 
 import raretail
@@ -49,9 +49,10 @@ def by_stochastic(slots: int) -> object:
 
 def main() -> None:
     transforms = native_peer("fftw", "-lfftw3")
+    # At each turn FFTW reports its best of seven, so the others do too.
     own, numpy, fftw = least_of(
-        lambda: 1e9 * seconds_of(partial(ours, 16384)) / SAMPLES,
-        lambda: 1e9 * seconds_of(partial(by_numpy, 16384)) / SAMPLES,
+        lambda: 1e9 * best_times(partial(ours, 16384), trials=7)[0] / SAMPLES,
+        lambda: 1e9 * best_times(partial(by_numpy, 16384), trials=7)[0] / SAMPLES,
         lambda: transforms()[0],
     )
     print(f"n = 16,384, ns a sample: raretail {own:.1f}, NumPy {numpy:.1f}, bare FFTW {fftw:.1f}")
