@@ -52,9 +52,9 @@ void add_fit(Fit const& fit, Result& result) {
 }  // namespace
 
 Result run(Trace const& trace, Scenario const& question, Options const& options,
-           std::string const& model) {
+           std::string const& model, std::string const& tail) {
   Stopwatch const clock = own_clock(infinity, {});
-  Fit const fitted = fit(trace, question, model);
+  Fit const fitted = fit(trace, question, model, tail);
   Model const checked = read_model(resolved(fitted.scenario));
   Result result;
   std::vector<Result> others(fitted.extremes.size());
@@ -87,16 +87,16 @@ Result run(Trace const& trace, Scenario const& question, Options const& options,
 
 std::vector<Result> run_sweep(Trace const& trace, Scenario const& question,
                               std::vector<Setting> const& axes, Options const& options,
-                              std::string const& model) {
+                              std::string const& model, std::string const& tail) {
   return run_points(
       question, question.sweep(axes), options,
-      [&](Scenario const& one, Options const& own) { return run(trace, one, own, model); });
+      [&](Scenario const& one, Options const& own) { return run(trace, one, own, model, tail); });
 }
 
 Sizing size(Trace const& trace, Scenario const& question, Target const& target,
-            Options const& options, std::string const& model) {
+            Options const& options, std::string const& model, std::string const& tail) {
   Stopwatch const clock;
-  Fit const fitted = fit(trace, question, model);
+  Fit const fitted = fit(trace, question, model, tail);
   Sizing sizing;
   std::vector<Sizing> others(fitted.extremes.size());
   std::vector<Job> jobs = {[&](Options const& own) {

@@ -31,6 +31,15 @@ struct Scaling {
   std::vector<double> h;
 };
 
+/// Consecutive slots of a trace.
+struct TraceStretch {
+  std::int64_t first = 0;
+  std::int64_t slots = 0;
+  double mean = 0;
+  double peak = 0;
+  std::optional<Interval> hurst{};  ///< empty if the stretch cannot support it
+};
+
 struct Analysis {
   std::string trace;  ///< what was read
   std::optional<PacketTotals> totals;
@@ -52,6 +61,7 @@ struct Analysis {
   Scaling scaling;
   std::optional<Interval> tail_index;
   std::vector<std::string> warnings;
+  std::vector<TraceStretch> over_time{};
 };
 
 Analysis analyze(Trace const& trace);

@@ -8,7 +8,7 @@
 namespace raretail {
 
 struct Candidate {
-  std::string model;  ///< fgn, farima, poisson-bursts or onoff
+  std::string model;  ///< fgn, farima, poisson-bursts, onoff or copula
   /// The typical factor between its queue and the trace's replay. Empty if it was not judged.
   std::optional<double> factor;
   std::string note;              ///< its parameters, or why it does not fit
@@ -30,17 +30,20 @@ struct Fit {
 };
 
 /// `question` is a scenario with no source. A capacity and levels that it lacks are chosen so that
-/// the trace's queue is busy. `model` is "auto" or the name of a candidate.
-Fit fit(Trace const& trace, Scenario const& question = {}, std::string const& model = "auto");
+/// the trace's queue is busy. `model` is "auto" or the name of a candidate. `tail` is what a
+/// copula assumes beyond the largest slots seen: "exponential" or "heavy".
+Fit fit(Trace const& trace, Scenario const& question = {}, std::string const& model = "auto",
+        std::string const& tail = "exponential");
 
 /// Answers `question` with the fitted model. Each level also gets the trace's own replay, and the
 /// answers at the ends of H's interval.
 Result run(Trace const& trace, Scenario const& question, Options const& options = {},
-           std::string const& model = "auto");
+           std::string const& model = "auto", std::string const& tail = "exponential");
 
 /// The same for each point of the question's Scenario::sweep().
 std::vector<Result> run_sweep(Trace const& trace, Scenario const& question,
                               std::vector<Setting> const& axes, Options const& options = {},
-                              std::string const& model = "auto");
+                              std::string const& model = "auto",
+                              std::string const& tail = "exponential");
 
 }  // namespace raretail

@@ -44,6 +44,11 @@ struct LevelResult {
   double variance_of_variance = 0;
   double systematic_error = 0;
   std::string doubt;
+
+  /// For a trace: low and high, meant to hold for the same link's later traffic nine times in ten.
+  std::vector<double> prediction_interval{};
+  /// For a trace: the estimate if the tail beyond its largest slots is heavy.
+  std::optional<double> heavy_tail{};
 };
 
 struct Result {
@@ -68,6 +73,8 @@ struct Result {
   std::vector<std::uint64_t> seeds;  ///< of the runs that were merged
   /// Of the scenario and the content of its data files. It is empty if the run was stored without.
   std::string fingerprint;
+  /// For a trace, in plain words: where its data end and assumption begins.
+  std::vector<std::string> notes{};
 };
 
 }  // namespace raretail

@@ -7,7 +7,8 @@ namespace raretail {
 
 struct Target {
   double probability = 1e-9;
-  std::string find = "buffer";  ///< or capacity
+  std::string find = "buffer";  ///< or capacity, or time
+  double growth = 0;            ///< of the traffic in a year, to find a time: 0.3 is 30%
 };
 
 struct Sizing {
@@ -29,11 +30,22 @@ struct Sizing {
   double seconds = 0;
   Result check;  ///< a run at the value found
   std::vector<std::string> warnings;
+
+  /// The rest is for a trace. This is the value that the trace itself needs.
+  std::optional<double> replay{};
+  /// Low and high, meant to hold for the same link's later traffic nine times in ten. `ci_low` and
+  /// `ci_high` are the Monte Carlo error alone.
+  std::vector<double> prediction_interval{};
+  /// The value if the tail beyond the trace's largest slots is heavy.
+  std::optional<double> heavy_tail{};
+  /// In plain words: where the data end and assumption begins.
+  std::vector<std::string> notes{};
 };
 
 /// A time limit covers the whole search. For a capacity, the measure's highest level counts.
 Sizing size(Scenario const& scenario, Target const& target, Options const& options = {});
 Sizing size(Trace const& trace, Scenario const& question, Target const& target,
-            Options const& options = {}, std::string const& model = "auto");
+            Options const& options = {}, std::string const& model = "auto",
+            std::string const& tail = "exponential");
 
 }  // namespace raretail

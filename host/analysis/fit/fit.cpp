@@ -81,7 +81,9 @@ void choose(Findings const& findings, Fit& fit) {
 
 }  // namespace
 
-Fit fit(Trace const& trace, Scenario const& question, std::string const& model) {
+Fit fit(Trace const& trace, Scenario const& question, std::string const& model,
+        std::string const& tail) {
+  require_choice("--tail", tail, {"exponential", "heavy"});
   require_choice("--model", model, {"auto", "fgn", "farima", "poisson-bursts", "onoff"});
   if (auto const obstacle = unfit_for_analysis(trace.values, trace.name)) {
     throw InputError(trace.name, "the series is " + *obstacle,
