@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "raretail/generate.hpp"
+#include "raretail/planning.hpp"
 #include "raretail/size.hpp"
 
 namespace raretail {
@@ -33,12 +34,16 @@ struct Figure {
 
 /// Tail curves or PMFs, with the twist valley and the acceleration where the runs have them.
 Figure figure_of(std::vector<Result> const& runs);
-/// Each Hurst estimator's diagram.
+/// Each Hurst estimator's diagram, and the mean and H over time.
 Figure figure_of(Analysis const& analysis);
 /// Each candidate's queue beside the trace's replay.
 Figure figure_of(Fit const& fit);
 /// The search's runs, and where they meet the target.
 Figure figure_of(Sizing const& sizing);
+/// The capacity against the buffer, with a trace's replay and prediction interval.
+Figure figure_of(CapacityCurve const& curve);
+/// For each target, the capacities predicted beside those that were needed.
+Figure figure_of(Backtest const& backtest);
 /// The start of the trace, before and after.
 Figure figure_of(Trace const& trace, Shaped const& shaped);
 /// What each source's generator draws, against the density that it should have.

@@ -7,6 +7,7 @@
 #include "raretail/fit.hpp"
 #include "raretail/generate.hpp"
 #include "raretail/options.hpp"
+#include "raretail/planning.hpp"
 #include "raretail/plot.hpp"
 #include "raretail/report.hpp"
 #include "raretail/result.hpp"

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "raretail/generate.hpp"
+#include "raretail/planning.hpp"
 #include "raretail/result.hpp"
 #include "raretail/size.hpp"
 
@@ -27,6 +28,13 @@ std::string to_table(Fit const& fit);
 std::string to_json(Fit const& fit);
 std::string to_table(Sizing const& sizing);
 std::string to_json(Sizing const& sizing);
+std::string to_csv(Sizing const& sizing);
+std::string to_table(CapacityCurve const& curve);
+std::string to_json(CapacityCurve const& curve);
+std::string to_csv(CapacityCurve const& curve);
+std::string to_table(Backtest const& backtest);
+std::string to_json(Backtest const& backtest);
+std::string to_csv(Backtest const& backtest);
 std::string to_table(Shaped const& shaped);
 std::string to_json(Shaped const& shaped);
 std::string to_table(Written const& written);

@@ -16,7 +16,7 @@ struct Sizing {
   static constexpr double default_rel_error = 0.02;
 
   Target target;
-  double value = 0;  ///< in the scenario's units: work, or work a slot
+  double value = 0;  ///< in the scenario's units: work, work a slot, or years
   double ci_low = 0;
   double ci_high = 0;
   bool reliable = false;
@@ -40,9 +40,16 @@ struct Sizing {
   std::optional<double> heavy_tail{};
   /// In plain words: where the data end and assumption begins.
   std::vector<std::string> notes{};
+
+  /// For a time: the factor by which today's traffic can grow, and its prediction interval if it
+  /// is a trace's. A time is in years. It is 0 if the link is already too small, and infinite if
+  /// it never will be.
+  std::optional<double> headroom{};
+  std::vector<double> headroom_interval{};
 };
 
-/// A time limit covers the whole search. For a capacity, the measure's highest level counts.
+/// A time limit covers the whole search. For a capacity or a time, the measure's highest level
+/// counts.
 Sizing size(Scenario const& scenario, Target const& target, Options const& options = {});
 Sizing size(Trace const& trace, Scenario const& question, Target const& target,
             Options const& options = {}, std::string const& model = "auto",
