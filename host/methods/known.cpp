@@ -32,6 +32,7 @@ LevelResult under_constant_traffic(Model const& model, double level) {
 }  // namespace
 
 std::optional<LevelResult> known_answer(Model const& model, double level) {
+  if (model.measure.demand) return {};
   Quantity const quantity = model.measure.quantity;
   double const work = model.work_at(level);
   Link const& link = model.link();
@@ -46,7 +47,7 @@ std::optional<LevelResult> known_answer(Model const& model, double level) {
     return {};
   }
   if (model.is_network()) return {};
-  if (model.traffic.classes.empty() && model.traffic.peak < infinity)
+  if (model.traffic.classes.empty() && !model.traffic.has_copula() && model.traffic.peak < infinity)
     return under_constant_traffic(model, level);
   double const rise = model.traffic.peak - link.capacity - rounding_of(model);
   if (rise <= 0) {

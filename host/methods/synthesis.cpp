@@ -146,21 +146,42 @@ class Synthesis {
   void draw_gaussian(double mean, Index count, Options const& options) {
     Index const slots = generation_.slots;
     auto const params = gaussian::PathMaker(model_, options.precision == "single").paths(slots);
-    gaussian_ = large_vector(count * slots);
+    if (params->generator != Generator::sum) {
+      gaussian_ = arrivals(*params, first_, count, mean, options);
+      return;
+    }
+    // Mapped slot by slot, since differences of a running sum would blur an idle slot's 0.
+    double rest = mean;
+    for (PathTerm const& term : params->terms) rest -= term.marginal ? term.marginal->mean : 0;
+    gaussian_.assign(count * slots, std::fabs(rest) > 1e-12 * std::fabs(mean) ? rest : 0);
+    Index number = 0;
+    for (PathTerm const& term : params->terms) {
+      auto work = arrivals(*term.paths, first_.twin(number++), count, 0, options);
+      if (term.marginal) std::ranges::transform(work, work.begin(), borrowed(*term.marginal));
+      std::ranges::transform(gaussian_, work, gaussian_.begin(), std::plus{});
+    }
+  }
+
+  [[nodiscard]] std::vector<double> arrivals(PathParams const& params, Replication first,
+                                             Index count, double mean,
+                                             Options const& options) const {
+    Index const slots = generation_.slots;
+    std::vector<double> all = large_vector(count * slots);
     Index const round = round_up(divide_up(Index{1} << 24, slots), 16 * chosen_.threads);
     for (Index done = 0; done < count; done += round) {
       stop_if_interrupted(options);
       Index const rows = std::min(round, count - done);
-      if (chosen_.name == "cpu" && params->generator == Generator::circulant) {
-        add_arrivals(*params, first_ + done, rows, mean, slots, gaussian_, chosen_.threads);
+      if (chosen_.name == "cpu" && params.generator == Generator::circulant) {
+        add_arrivals(params, first + done, rows, mean, slots, all, chosen_.threads);
         continue;
       }
-      auto const sums = chosen_.backend->paths(*params, first_ + done, rows);
+      auto const sums = chosen_.backend->paths(params, first + done, rows);
       for (Index r = 0; r < rows; ++r) {
-        double const* const sum = &sums[r * (params->points + 1)];
-        for (Index k = 0; k < slots; ++k) gaussian_.push_back(sum[k + 1] - sum[k] + mean);
+        double const* const sum = &sums[r * (params.points + 1)];
+        for (Index k = 0; k < slots; ++k) all.push_back(sum[k + 1] - sum[k] + mean);
       }
     }
+    return all;
   }
 
   void check_model() const {

@@ -33,6 +33,14 @@ struct Measure {
   /// If the whole distribution was asked for, the tops of its bins, which are then the levels too.
   std::vector<double> bins;
 
+  /// If this is set, the levels are capacities. Each is judged by how often the queue would hold
+  /// more than `work` and what the link sends in `delay` slots. Only `size` asks that.
+  struct Demand {
+    double work = 0;
+    double delay = 0;
+  };
+  std::optional<Demand> demand{};
+
   [[nodiscard]] bool binned() const { return !bins.empty(); }
 
   /// What the bin that ends at `level` lies above; empty for a single value.

@@ -8,21 +8,33 @@
 
 #include "host/model/covariance.hpp"
 #include "host/model/link.hpp"
+#include "host/model/marginal.hpp"
 #include "host/model/source_class.hpp"
 #include "kernels/sources/source.hpp"
 
 namespace raretail {
 
-/// All Gaussian sources together, which are again Gaussian.
+/// A slot brings marginal(Z), where Z is a stationary Gaussian process with a variance of 1.
+struct Copula {
+  std::shared_ptr<Marginal const> marginal;
+  /// Z's autocorrelation at this many lags, from 0.
+  std::function<std::vector<double>(Index)> lags{};
+  /// The variance of Z's sum over this many slots. It may be a little rough, but costs little.
+  std::function<double(double)> variance{};
+};
+
+/// The sources that are drawn from whole Gaussian paths. Without copulas, their sum is Gaussian.
 struct GaussianTraffic {
   double mean = 0;
-  Covariance covariance;
+  Covariance covariance;  // of all of them; a copula's is rough beyond some thousands of slots
+  Covariance unmapped;    // of those that are not copulas
+  std::vector<Copula> copulas;  // an entry for each copy
 };
 
 /// One [[source]], as a path and a scheduler see it.
 struct Flow {
   Index number = 0;             // in the scenario, from 1
-  std::optional<Index> source;  // its place among the classes, unless it is Gaussian
+  std::optional<Index> source;  // its place among the classes, unless it is drawn from a path
   Index priority = 0;           // 0 is served first
   std::vector<Index> links;     // from 0, ascending
   std::optional<Law> packet;    // each packet's size, if work is not divisible
@@ -40,6 +52,8 @@ struct Traffic {
   double mean = 0;  // work a slot
   double peak = 0;  // the most that a slot can bring
   std::vector<std::string> warnings;
+
+  [[nodiscard]] bool has_copula() const { return gaussian && !gaussian->copulas.empty(); }
 
   /// Whether there is no Gaussian traffic, and every class has an ability.
   template <class Ability>

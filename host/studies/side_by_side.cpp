@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "host/studies/seat.hpp"
+#include "kernels/scores/copula/job.hpp"
 #include "kernels/scores/gaussian_job.hpp"
 #include "kernels/scores/traffic_job.hpp"
 
@@ -75,6 +76,9 @@ class SharedBackend final : public Backend {
   SharedBackend(Company& company, Runner& runner) : company_(&company), runner_(&runner) {}
 
   [[nodiscard]] std::unique_ptr<Sampler> prepare(GaussianJob job) const override {
+    return company_->backend().prepare(std::move(job));
+  }
+  [[nodiscard]] std::unique_ptr<Sampler> prepare(CopulaJob job) const override {
     return company_->backend().prepare(std::move(job));
   }
   [[nodiscard]] std::unique_ptr<Sampler> prepare(TrafficJob job) const override {

@@ -10,6 +10,7 @@
 #include "kernels/device/paths.hpp"
 #include "kernels/device/synthesis.hpp"
 #include "kernels/device/workers.hpp"
+#include "kernels/scores/copula/job.hpp"
 #include "kernels/scores/gaussian_job.hpp"
 #include "kernels/scores/traffic_job.hpp"
 
@@ -38,6 +39,10 @@ class DeviceBackend final : public Backend {
   [[nodiscard]] std::unique_ptr<Sampler> prepare(GaussianJob job) const override {
     return std::make_unique<DeviceSampler>(workers_,
                                            make_gaussian_pipeline<System>(std::move(job)));
+  }
+
+  [[nodiscard]] std::unique_ptr<Sampler> prepare(CopulaJob job) const override {
+    return std::make_unique<DeviceSampler>(workers_, make_copula_pipeline<System>(std::move(job)));
   }
 
   [[nodiscard]] std::unique_ptr<Sampler> prepare(TrafficJob job) const override {

@@ -28,6 +28,10 @@ Index path_bytes(PathParams const& params, Index count, Index lanes) {
   Index const drawn = round_up(count, paths_together(params));
   Index bytes =
       8 * Device::alignment + drawn * row + (lanes > 1 ? round_up(count, lanes) * row : 0);
+  if (params.generator == Generator::sum) {
+    for (PathTerm const& term : params.terms) bytes += path_bytes(*term.paths, count);
+    return bytes;
+  }
   if (params.generator == Generator::circulant) {
     FftShape const shape = fft_shape(params);
     // One shape more is for the work area.

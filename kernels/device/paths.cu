@@ -6,6 +6,7 @@
 #include "kernels/paths/circulant.hpp"
 #include "kernels/paths/interleave.hpp"
 #include "kernels/paths/sequential.hpp"
+#include "kernels/paths/sum.hpp"
 
 namespace raretail {
 namespace {
@@ -134,6 +135,28 @@ void draw_in_sequence(Device& device, std::vector<Drawing> const& drawings) {
   }
 }
 
+template <class System>
+void draw_sum(Device& device, Drawing const& drawing) {
+  Index number = 0;
+  for (PathTerm const& term : drawing.params().terms) {
+    PathOrder const order{.params = term.paths,
+                          .first = drawing.order->first.twin(number),
+                          .count = drawing.order->count};
+    PathTiles const rows = draw_paths<System>(device, {&order, 1}).front();
+    AddTerm const add{.marginal = term.marginal ? device.view_of(term.marginal) : MarginalView{},
+                      .terms = rows.values,
+                      .term_points = rows.points,
+                      .sums = drawing.rows,
+                      .points = drawing.points(),
+                      .is_first = number++ == 0};
+    System::teams(
+        device,
+        Tasks<AddTerm>{{order.count,
+                        add,
+                        {.lanes = AddTerm::lanes, .shared_bytes = MarginalView::shared_bytes}}});
+  }
+}
+
 }  // namespace
 
 template <class System>
@@ -151,10 +174,15 @@ std::vector<PathTiles> draw_paths(Device& device, std::span<PathOrder const> ord
                        .lanes = lanes};
     };
     PathTiles const rows = tiles(round_up(order.count, paths_together(params)), 1);
-    auto& embedded = params.single_precision ? narrow : wide;
-    (params.generator == Generator::circulant ? embedded : sequential)
-        .push_back(
-            {.order = &order, .tables = load_paths(device, order.params), .rows = rows.values});
+    Drawing const drawing{
+        .order = &order, .tables = load_paths(device, order.params), .rows = rows.values};
+    if (params.generator == Generator::sum) {
+      draw_sum<System>(device, drawing);
+    } else if (params.generator == Generator::circulant) {
+      (params.single_precision ? narrow : wide).push_back(drawing);
+    } else {
+      sequential.push_back(drawing);
+    }
     paths.push_back(order.lanes == 1 ? rows
                                      : tiles(round_up(order.count, order.lanes), order.lanes));
     InterleavePaths const move{.rows = rows, .tiles = paths.back(), .count = order.count};

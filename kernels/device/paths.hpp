@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "kernels/device/launch.hpp"
+#include "kernels/paths/marginal.hpp"
 #include "kernels/paths/path.hpp"
 #include "kernels/random/philox.hpp"
 
@@ -48,6 +49,10 @@ struct PathView {
 };
 
 inline PathView load_paths(Device& device, std::shared_ptr<PathParams const> const& params) {
+  for (PathTerm const& term : params->terms) {
+    load_paths(device, term.paths);
+    if (term.marginal) static_cast<void>(device.view_of(term.marginal));
+  }
   return device.tables(params, [&](Device::Lend& lend) {
     return PathView{.amplitude = lend(params->amplitude),
                     .deviation = lend(params->deviation),

@@ -62,6 +62,9 @@ class Pipeline {
 template <class System>
 std::unique_ptr<Pipeline> make_gaussian_pipeline(GaussianJob job);
 
+template <class System>
+std::unique_ptr<Pipeline> make_copula_pipeline(CopulaJob job);
+
 struct TrafficSetting {
   std::shared_ptr<PathParams const> paths;  // null unless the traffic has a Gaussian part
   bool single_precision = false;

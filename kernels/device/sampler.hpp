@@ -14,6 +14,7 @@
 
 namespace raretail {
 
+struct CopulaJob;
 struct GaussianJob;
 struct SynthesisParams;
 struct TrafficJob;
@@ -75,6 +76,7 @@ class Backend {
   virtual ~Backend() = default;
 
   [[nodiscard]] virtual std::unique_ptr<Sampler> prepare(GaussianJob job) const = 0;
+  [[nodiscard]] virtual std::unique_ptr<Sampler> prepare(CopulaJob job) const = 0;
   [[nodiscard]] virtual std::unique_ptr<Sampler> prepare(TrafficJob job) const = 0;
 
   /// The paths themselves, one after another, each as W(0) = 0, W(1), ..., W(points).

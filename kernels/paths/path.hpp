@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "kernels/strided.hpp"
@@ -15,11 +16,21 @@ using PathTiles = Tiles<PathUse>;
 enum class Generator : std::uint8_t {
   circulant,  // every slot, two paths from one FFT
   hosking,    // every slot, each arrival drawn given the earlier ones
-  grid        // chosen times only, each W drawn given the earlier ones
+  grid,       // chosen times only, each W drawn given the earlier ones
+  sum         // every slot, from independent paths of the first two kinds
 };
 
 /// The sequential generators advance this many points at a time.
 inline constexpr Index predictor_rows = 32;
+
+struct MarginalParams;
+struct PathParams;
+
+/// One path of a sum. With a marginal, its arrivals are mapped through that and centred.
+struct PathTerm {
+  std::shared_ptr<PathParams const> paths;
+  std::shared_ptr<MarginalParams const> marginal{};
+};
 
 struct PathParams {
   Generator generator = Generator::circulant;
@@ -36,6 +47,9 @@ struct PathParams {
   std::vector<double> reflection;
   /// The coefficients where they are few enough to keep, laid out as PredictorBlocks gives them.
   std::vector<double> blocks;
+
+  /// sum: term i is drawn for Replication::twin(i).
+  std::vector<PathTerm> terms{};
 };
 
 /// Lets Hosking's generator abandon a path `grace` slots after W(k) > level + slope k.

@@ -25,6 +25,12 @@ struct Replication {
   [[nodiscard]] RARETAIL_HOST_DEVICE Replication operator+(Index offset) const {
     return {.seed = seed, .number = number + static_cast<std::uint64_t>(offset)};
   }
+
+  /// The same replication under another key, for the `which`-th further path that it needs.
+  [[nodiscard]] RARETAIL_HOST_DEVICE Replication twin(Index which) const {
+    return {.seed = seed + static_cast<std::uint64_t>(which) * 0xd1342543de82ef95,
+            .number = number};
+  }
 };
 
 /// One Philox block as two 64-bit words; in each, the earlier 32-bit word is the low half.

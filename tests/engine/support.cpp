@@ -5,6 +5,7 @@
 #include "host/backend/cpu/backend.hpp"
 #include "host/engine/checkpoint.hpp"
 #include "host/support/input.hpp"
+#include "kernels/scores/copula/job.hpp"
 #include "kernels/scores/gaussian_job.hpp"
 #include "kernels/scores/traffic_job.hpp"
 
@@ -16,6 +17,9 @@ class StandIn final : public Backend {
   StandIn(Launches& launches, Index filling) : launches_(&launches), filling_(filling) {}
 
   [[nodiscard]] std::unique_ptr<Sampler> prepare(GaussianJob job) const override {
+    return cpu_->prepare(std::move(job));
+  }
+  [[nodiscard]] std::unique_ptr<Sampler> prepare(CopulaJob job) const override {
     return cpu_->prepare(std::move(job));
   }
   [[nodiscard]] std::unique_ptr<Sampler> prepare(TrafficJob job) const override {

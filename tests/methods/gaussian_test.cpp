@@ -6,6 +6,7 @@
 #include "host/methods/gaussian/methods.hpp"
 #include "host/methods/gaussian/paths.hpp"
 #include "host/model/covariance.hpp"
+#include "kernels/scores/copula/job.hpp"
 #include "kernels/scores/traffic_job.hpp"
 #include "tests/support.hpp"
 
@@ -191,6 +192,9 @@ class JobList final : public Backend {
 
   [[nodiscard]] std::unique_ptr<Sampler> prepare(GaussianJob job) const override {
     jobs_->push_back(std::move(job));
+    return nullptr;
+  }
+  [[nodiscard]] std::unique_ptr<Sampler> prepare(CopulaJob /*job*/) const override {
     return nullptr;
   }
   [[nodiscard]] std::unique_ptr<Sampler> prepare(TrafficJob /*job*/) const override {

@@ -5,6 +5,7 @@
 #include "host/backend/cpu/chunks.hpp"
 #include "host/backend/cpu/path_generator.hpp"
 #include "host/backend/cpu/simd.hpp"
+#include "kernels/scores/copula/job.hpp"
 
 namespace raretail {
 namespace {
@@ -47,6 +48,10 @@ class CpuBackend final : public Backend {
     return std::make_unique<GaussianSampler>(std::move(job), threads_);
   }
 
+  [[nodiscard]] std::unique_ptr<Sampler> prepare(CopulaJob job) const override {
+    return make_copula_sampler(std::move(job), threads_);
+  }
+
   [[nodiscard]] std::unique_ptr<Sampler> prepare(TrafficJob job) const override {
     return make_traffic_sampler(std::move(job), threads_);
   }
@@ -57,16 +62,11 @@ class CpuBackend final : public Backend {
     Index const share = round_up(divide_up(count, threads_), simd::product_lanes);
     parallel_tasks(divide_up(count, share), threads_, [&] {
       return [&, generator = PathGenerator(params, share)](Index task) mutable {
-        Index const end = lesser((task + 1) * share, count);
-        for (Index done = task * share; done < end; done += generator.capacity()) {
-          Index const part = lesser(generator.capacity(), end - done);
-          PathTiles const tiles = generator.draw(first + done, part, {});
-          for (Index r = 0; r < part; ++r) {
-            Path const path = tiles[r];
-            double* const out = &all[(done + r) * (params.points + 1)];
-            for (Index k = 1; k <= params.points; ++k) out[k] = path[k];
-          }
-        }
+        Index const done = task * share;
+        generator.for_each(first + done, lesser(share, count - done), [&](Index r, Path path) {
+          double* const out = &all[(done + r) * (params.points + 1)];
+          for (Index k = 1; k <= params.points; ++k) out[k] = path[k];
+        });
       };
     });
     return all;

@@ -9,13 +9,22 @@
 #include "host/backend/cpu/parallel.hpp"
 #include "host/backend/cpu/simd.hpp"
 
+#include "kernels/paths/marginal.hpp"
 #include "kernels/paths/predictor.hpp"
 
 namespace raretail {
 namespace {
 
+bool is_sequential(PathParams const& params) {
+  return params.generator == Generator::hosking || params.generator == Generator::grid;
+}
+
+bool is_like_the_last(std::vector<PathTerm> const& terms, std::size_t i) {
+  return i > 0 && terms[i].paths == terms[i - 1].paths;
+}
+
 Index suitable_capacity(PathParams const& params, Index wanted) {
-  if (params.generator == Generator::circulant) return simd::group;
+  if (!is_sequential(params)) return simd::group;
   if (!params.blocks.empty()) return 2 * simd::product_lanes;
   // Rebuilt coefficients are shared by as many paths as fit in 32 MB.
   Index const fitting = (Index{4} << 20) / params.points;
@@ -33,7 +42,10 @@ PathGenerator::PathGenerator(PathParams const& params, Index wanted)
   if (params.generator == Generator::circulant) embedding_.emplace(params);
   tiles_ = {.values = values_.get(),
             .points = points,
-            .lanes = params.generator == Generator::circulant ? simd::group : simd::product_lanes};
+            .lanes = is_sequential(params) ? simd::product_lanes : simd::group};
+  for (std::size_t i = 0; i < params.terms.size(); ++i) {
+    if (!is_like_the_last(params.terms, i)) terms_.emplace_back(*params.terms[i].paths, capacity_);
+  }
 }
 
 PathTiles PathGenerator::draw(Replication first, Index count, StopRule const& stop) {
@@ -43,6 +55,8 @@ PathTiles PathGenerator::draw(Replication first, Index count, StopRule const& st
         for (Complex<double> const& both : arrivals) std::memcpy(&even[++slot], &both, sizeof both);
       });
     }
+  } else if (params_->generator == Generator::sum) {
+    draw_terms(first, count);
   } else {
     draw_in_sequence(first, count, stop);
   }
@@ -50,6 +64,25 @@ PathTiles PathGenerator::draw(Replication first, Index count, StopRule const& st
     simd::accumulate(tiles_[r], params_->points);
   }
   return tiles_;
+}
+
+void PathGenerator::draw_terms(Replication first, Index count) {
+  std::fill_n(values_.get(), capacity_ * (tiles_.points + 1), 0.0);
+  auto generator = terms_.begin();
+  for (std::size_t i = 0; i < params_->terms.size(); ++i) {
+    if (i > 0 && !is_like_the_last(params_->terms, i)) ++generator;
+    PathTiles const term = generator->draw(first.twin(static_cast<Index>(i)), count, {});
+    auto const& marginal = params_->terms[i].marginal;
+    MarginalView const map = marginal ? borrowed(*marginal) : MarginalView{};
+    for (Index k = 1; k <= params_->points; ++k) {
+      // The replications of one group lie side by side.
+      double const* const now = &term[0][k];
+      double const* const before = &term[0][k - 1];
+      double* const sums = &tiles_[0][k];
+      for (Index r = 0; r < count; ++r)
+        sums[r] += marginal ? map(now[r] - before[r]) - map.mean : now[r] - before[r];
+    }
+  }
 }
 
 void PathGenerator::draw_in_sequence(Replication first, Index count, StopRule const& stop) {

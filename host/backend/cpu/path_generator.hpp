@@ -21,7 +21,18 @@ class PathGenerator {
   /// The paths stay valid until the next draw. They are padded to a whole SIMD group.
   PathTiles draw(Replication first, Index count, StopRule const& stop);
 
+  /// Calls `visit(r, path)` for each of `count` replications in turn.
+  template <class Visit>
+  void for_each(Replication first, Index count, Visit visit) {
+    for (Index done = 0; done < count; done += capacity_) {
+      Index const part = lesser(capacity_, count - done);
+      PathTiles const tiles = draw(first + done, part, {});
+      for (Index r = 0; r < part; ++r) visit(done + r, tiles[r]);
+    }
+  }
+
  private:
+  void draw_terms(Replication first, Index count);
   void draw_in_sequence(Replication first, Index count, StopRule const& stop);
 
   PathParams const* params_;
@@ -29,6 +40,7 @@ class PathGenerator {
   PathTiles tiles_{};
   hwy::AlignedFreeUniquePtr<double[]> values_;
   std::optional<Embedding> embedding_;
+  std::vector<PathGenerator> terms_;  // one for each run of terms that have the same tables
 };
 
 /// Appends the arrivals themselves, by circulant embedding, as rows of `slots`. `first` is even.

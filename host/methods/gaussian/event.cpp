@@ -52,8 +52,8 @@ double asymptote_of(Event const& event) {
 }  // namespace
 
 bool covers(Model const& model) {
-  return model.traffic.gaussian && model.traffic.classes.empty() && model.is_one_queue() &&
-         model.measure.quantity != Quantity::pmf;
+  return model.traffic.gaussian && !model.traffic.has_copula() && model.traffic.classes.empty() &&
+         model.is_one_queue() && model.measure.quantity != Quantity::pmf;
 }
 
 std::vector<Event> const& events_of(Problem const& problem) {

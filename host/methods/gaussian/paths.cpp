@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "host/methods/copula/latent.hpp"
 #include "host/model/levinson.hpp"
 #include "kernels/fft/fft.hpp"
 #include "raretail/error.hpp"
@@ -126,6 +127,14 @@ double path_work(double slots) {
   return std::min(path_work(Generator::circulant, slots), path_work(Generator::hosking, slots));
 }
 
+double path_work(PathParams const& paths) {
+  auto const points = static_cast<double>(paths.points);
+  if (paths.generator != Generator::sum) return path_work(paths.generator, points);
+  double work = 0;
+  for (PathTerm const& term : paths.terms) work += path_work(*term.paths) + 3 * points;
+  return work;
+}
+
 PathMaker::PathMaker(Model const& model, bool single_precision, Tuning tuning)
     : model_(&model),
       choice_(model.settings().choice("paths", {"auto", "circulant", "hosking"}, "auto")),
@@ -138,7 +147,25 @@ Index PathMaker::most_slots() const {
 
 PathParams PathMaker::make(Index slots) const {
   if (!model_->traffic.gaussian) throw std::logic_error("paths need Gaussian traffic");
-  Covariance const& covariance = model_->traffic.gaussian->covariance;
+  GaussianTraffic const& traffic = *model_->traffic.gaussian;
+  if (traffic.copulas.empty()) return make_gaussian(traffic.covariance, slots);
+  PathParams sum{.generator = Generator::sum, .points = slots};
+  if (traffic.unmapped.at(0) > 0)
+    sum.terms.push_back({std::make_shared<PathParams>(make_gaussian(traffic.unmapped, slots))});
+  for (Copula const& source : traffic.copulas) {
+    auto const& marginal = source.marginal->table();
+    if (!sum.terms.empty() && sum.terms.back().marginal == marginal) {
+      sum.terms.push_back(sum.terms.back());
+      continue;
+    }
+    sum.terms.push_back(
+        {std::make_shared<PathParams>(copula::Circle::of(source, slots).paths(single_precision_)),
+         marginal});
+  }
+  return sum;
+}
+
+PathParams PathMaker::make_gaussian(Covariance const& covariance, Index slots) const {
   auto const length = static_cast<double>(slots);
   auto const cheaper = [&] {
     return path_work(length) < path_work(Generator::circulant, length) ? "hosking" : "circulant";
@@ -167,7 +194,7 @@ std::shared_ptr<PathParams const> PathMaker::paths(Index slots) {
 
 Part part_of(Problem const& problem, GaussianJob job, double scoring) {
   PathParams const& paths = *job.paths;
-  double const work = path_work(paths.generator, static_cast<double>(paths.points)) + scoring;
+  double const work = path_work(paths) + scoring;
   Index multiple = 8;
   if (paths.generator != Generator::circulant) multiple = paths.blocks.empty() ? 128 : 32;
   return {.sampler = problem.backend.prepare(std::move(job)),

@@ -22,6 +22,8 @@ PathParams grid_paths(std::vector<double> const& matrix, Index n);
 double path_work(Generator generator, double points);
 /// The same for whichever generator is the cheaper.
 double path_work(double slots);
+/// The same for given tables.
+double path_work(PathParams const& paths);
 
 /// Applies `paths` under [method] and `--precision`, and shares tables between levels.
 class PathMaker {
@@ -38,6 +40,7 @@ class PathMaker {
 
  private:
   [[nodiscard]] PathParams make(Index slots) const;
+  [[nodiscard]] PathParams make_gaussian(Covariance const& covariance, Index slots) const;
 
   Model const* model_;
   std::string choice_;

@@ -62,6 +62,10 @@ bool covers_plain(Model const& model) {
 Plan plan_plain(Problem const& problem) {
   Model const& model = problem.model;
   auto const& recorded = model.traffic.sources.recorded;
+  if (model.traffic.has_copula()) {
+    throw InputError(model.name(), "a copula source cannot feed a path, a scheduler or a probe",
+                     "Use one FIFO link, or generate its traffic and give that as a trace source.");
+  }
   if (model.traffic.gaussian ||
       std::ranges::any_of(recorded, [](double work) { return work < 0; })) {
     throw InputError(

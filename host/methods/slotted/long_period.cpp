@@ -233,7 +233,8 @@ void tune(Problem const& problem, std::vector<Tuner>& tuners) {
 
 bool covers_long_period(Model const& model) {
   auto const& classes = model.traffic.classes;
-  return covers_plain(model) && model.measure.quantity != Quantity::pmf && classes.size() <= 16 &&
+  return covers_plain(model) && !model.traffic.has_copula() &&
+         model.measure.quantity != Quantity::pmf && classes.size() <= 16 &&
          std::ranges::all_of(classes, &SourceClass::periods_are_exact);
 }
 

@@ -18,6 +18,7 @@ std::string add(SourceInput const& input, Covariance const& covariance, Traffic&
   GaussianTraffic& sum = traffic.gaussian ? *traffic.gaussian : traffic.gaussian.emplace();
   sum.mean += copies * mean;
   sum.covariance.add(covariance, copies);
+  sum.unmapped.add(covariance, copies);
   traffic.mean += copies * mean;
   traffic.peak += covariance.at(0) > 0 ? infinity : copies * mean;
   return fmt::format("mean {:.6g} and variance {:.6g} a slot", mean, covariance.at(0));
@@ -48,24 +49,28 @@ std::string add_fgn(SourceInput const& input, Traffic& traffic) {
                      add(input, Covariance::fgn(hurst, variance_in(input.fields)), traffic));
 }
 
-std::string add_farima(SourceInput const& input, Traffic& traffic) {
-  Fields const& fields = input.fields;
-  double const d =
-      fields.number("d", Range::between(-0.5, 0.5, "For a Hurst parameter H, d = H - 0.5."));
+Covariance read_farima(Fields const& fields, double d, double variance) {
   auto const ar = fields.numbers("ar");
   auto const ma = fields.numbers("ma", {.low = -1e6, .high = 1e6});
   if (std::max(ar.size(), ma.size()) > 256) {
     fields.fail(ar.size() > 256 ? "ar" : "ma", "there are more than 256 terms",
                 R"(Give the autocovariance to model = "gaussian" instead.)");
   }
-  auto const covariance =
-      is_stationary(ar) ? farima_covariance(d, ar, ma, variance_in(fields)) : std::nullopt;
+  auto const covariance = is_stationary(ar) ? farima_covariance(d, ar, ma, variance) : std::nullopt;
   if (!covariance) {
     fields.fail("ar", "these ar terms are not stationary, or too nearly so",
                 "The model is X(t) = ar[1] X(t-1) + ...; with one term, keep it within ±0.9999.");
   }
-  return fmt::format("F-ARIMA({}, {:.4g}, {}), {}", ar.size(), d, ma.size(),
-                     add(input, *covariance, traffic));
+  return *covariance;
+}
+
+std::string add_farima(SourceInput const& input, Traffic& traffic) {
+  Fields const& fields = input.fields;
+  double const d =
+      fields.number("d", Range::between(-0.5, 0.5, "For a Hurst parameter H, d = H - 0.5."));
+  Covariance const covariance = read_farima(fields, d, variance_in(fields));
+  return fmt::format("F-ARIMA({}, {:.4g}, {}), {}", fields.numbers("ar").size(), d,
+                     fields.numbers("ma").size(), add(input, covariance, traffic));
 }
 
 std::string add_gaussian(SourceInput const& input, Traffic& traffic) {

@@ -20,8 +20,11 @@ struct SourceInput {
 /// Adds `count` sources to the traffic, and returns a description of one.
 using SourceReader = std::string(SourceInput const& input, Traffic& traffic);
 
-SourceReader add_fgn, add_farima, add_gaussian, add_onoff, add_poisson, add_poisson_bursts,
-    add_renewal, add_batch, add_cascade, add_trace;
+SourceReader add_fgn, add_farima, add_gaussian, add_copula, add_onoff, add_poisson,
+    add_poisson_bursts, add_renewal, add_batch, add_cascade, add_trace;
+
+/// F-ARIMA with the table's `ar` and `ma` terms.
+Covariance read_farima(Fields const& fields, double d, double variance);
 
 /// `kernel` draws the class, and `abilities` is what the methods may know of it.
 void add_class(SourceInput const& input, Source const& kernel, SourceClass abilities,

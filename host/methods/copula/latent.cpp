@@ -1,0 +1,97 @@
+#include "host/methods/copula/latent.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "kernels/fft/fft.hpp"
+#include "raretail/error.hpp"
+
+namespace raretail::copula {
+namespace {
+
+constexpr double tolerance = 1e-4;
+
+/// The transform of an even sequence, both given by their first halves.
+std::vector<double> cosine_transform(std::vector<double> half) {
+  std::size_t const count = half.size();
+  half.resize(2 * (count - 1));
+  for (std::size_t k = count; k < half.size(); ++k) half[k] = half[half.size() - k];
+  auto const spectrum = real_fft(std::move(half));
+  std::vector<double> parts(count);
+  std::ranges::transform(spectrum, parts.begin(), &Complex<double>::real);
+  return parts;
+}
+
+/// Lags beyond the path's are free. A kink where they meet their mirror image would leak power
+/// into every frequency with either sign, so they are eased to a constant.
+void ease(std::vector<double>& lags, Index slots) {
+  Index const free = std::ssize(lags) - 1 - slots;
+  for (Index i = 1; i < free; ++i) {
+    double const x = static_cast<double>(i) / static_cast<double>(free);
+    double const eased = x - std::sin(2 * std::numbers::pi * x) / (2 * std::numbers::pi);
+    lags[slots + i] = std::lerp(lags[slots + i], lags.back(), eased);
+  }
+}
+
+bool is_close(std::vector<double> const& lags, std::vector<double> wanted) {
+  wanted.resize(lags.size());
+  return std::ranges::equal(sum_variances(lags), sum_variances(wanted),
+                            [](double a, double b) { return std::fabs(a - b) <= tolerance * b; });
+}
+
+}  // namespace
+
+Circle Circle::of(Copula const& source, Index slots) {
+  Index const most = std::max<Index>(4 * slots, Index{1} << 22);
+  for (Index half = fast_fft_size(slots); half <= most; half = fast_fft_size(3 * half / 2)) {
+    auto lags = source.lags(half + 1);
+    ease(lags, slots);
+    Circle circle{.slots = slots, .eigenvalues = cosine_transform(lags)};
+    if (std::ranges::min(circle.eigenvalues) >= 0) return circle;
+    for (double& eigenvalue : circle.eigenvalues) eigenvalue = std::max(eigenvalue, 0.0);
+    if (is_close(circle.lags(), std::move(lags))) return circle;
+  }
+  throw InputError("the copula's spectrum", "it has peaks too sharp for paths to be drawn from it",
+                   "Widen its peaks, or raise its lowest densities.");
+}
+
+Circle Circle::of_autoregression(double memory) const {
+  std::vector<double> lags(eigenvalues.size());
+  for (std::size_t k = 0; k < lags.size() && (k == 0 || lags[k - 1] > 1e-20); ++k)
+    lags[k] = k == 0 ? 1 : memory * lags[k - 1];
+  return {.slots = slots, .eigenvalues = cosine_transform(std::move(lags))};
+}
+
+std::vector<double> Circle::lags() const {
+  auto lags = cosine_transform(eigenvalues);
+  lags.resize(slots + 1);
+  for (double& lag : lags) lag /= static_cast<double>(size());
+  return lags;
+}
+
+PathParams Circle::paths(bool single_precision) const {
+  PathParams params{.points = slots,
+                    .amplitude = std::vector<double>(size()),
+                    .single_precision = single_precision};
+  for (Index k = 0; k <= size() / 2; ++k) {
+    params.amplitude[k] = params.amplitude[(size() - k) % size()] =
+        std::sqrt(eigenvalues[k] / static_cast<double>(size()));
+  }
+  return params;
+}
+
+std::vector<double> sum_variances(std::vector<double> const& lags) {
+  std::vector<double> variances = {0};
+  variances.reserve(lags.size() + 1);
+  long double step = -lags[0];
+  long double sum = 0;
+  for (double const lag : lags) {
+    step += 2 * lag;
+    sum += step;
+    variances.push_back(std::max(static_cast<double>(sum), 0.0));
+  }
+  return variances;
+}
+
+}  // namespace raretail::copula
