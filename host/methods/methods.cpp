@@ -6,6 +6,7 @@
 
 #include "host/methods/aggregation/methods.hpp"
 #include "host/methods/batch/exact.hpp"
+#include "host/methods/copula/methods.hpp"
 #include "host/methods/dpr/methods.hpp"
 #include "host/methods/gaussian/methods.hpp"
 #include "host/methods/network/methods.hpp"
@@ -24,6 +25,10 @@ double last_resort(Problem const& /*problem*/) {
   return 1e30;
 }
 
+double never(Problem const& /*problem*/) {
+  return infinity;
+}
+
 std::vector<Method> const& all_methods() {
   static Names const aggregates = {"ton", "toff",   "ron",     "er",
                                    "gap", "solver", "warm_up", "window"};
@@ -39,6 +44,8 @@ std::vector<Method> const& all_methods() {
        gaussian::covers,
        gaussian::forecast_mixture,
        gaussian::plan_mixture},
+      {"mixture", {}, copula::covers, copula::forecast_mixture, copula::plan_mixture},
+      {"twist", {}, copula::covers, never, copula::plan_twist},
       {"plain",
        {"paths", "warm_up", "window"},
        slotted::covers_plain,

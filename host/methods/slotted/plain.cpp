@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "host/methods/copula/methods.hpp"
 #include "host/methods/gaussian/methods.hpp"
 #include "host/methods/gaussian/paths.hpp"
 #include "host/methods/slotted/methods.hpp"
@@ -25,6 +26,7 @@ bool covers_plain(Model const& model) {
 }
 
 double forecast_plain(Problem const& problem) {
+  if (copula::covers(problem.model)) return copula::forecast_plain(problem);
   if (!covers_long_period(problem.model)) return problem.model.measure.binned() ? 0 : 1;
   Profile const profile(problem.model, std::ranges::max(problem.levels));
   double const trials =
@@ -42,7 +44,9 @@ Plan plan_plain(Problem const& problem) {
   gaussian::PathMaker maker(model, problem.single_precision, problem.tuning);
   double const most =
       model.traffic.gaussian ? static_cast<double>(maker.most_slots()) / 2 : most_run_work / each;
-  Profile const profile = highest_profile(problem, least_log_bound);
+  // The profile takes a copula for Gaussian, which makes its levels look rarer than they are.
+  Profile const profile =
+      highest_profile(problem, (model.traffic.has_copula() ? 10 : 1) * least_log_bound);
   Window const window = window_for(problem, profile, 4, most);
   Index const slots = window.scalars.warm_up + window.scalars.window;
   SlottedParams const params{window.scalars, model.traffic.sources, bands_of(problem),

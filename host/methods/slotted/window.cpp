@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/methods/copula/methods.hpp"
 #include "raretail/error.hpp"
 
 namespace raretail::slotted {
@@ -45,10 +46,12 @@ Window window_for(Problem const& problem, Profile const& profile, double times, 
   double const tolerance = problem.goal.precision() / 10;
   // The profile is coarse at a few slots, where slots are cheap anyway.
   double const repeat = repeating_memory(model);
-  auto const enough = 50 + static_cast<Index>(problem.tuning.number("warm-up", [&] {
-                        return std::max(profile.settling(tolerance, most / (1 + times)).time,
-                                        std::min(repeat, most / (1 + times)));
-                      }));
+  auto const enough =
+      50 + static_cast<Index>(problem.tuning.number("warm-up", [&] {
+        return std::max({profile.settling(tolerance, most / (1 + times)).time,
+                         copula::settling_of(problem, tolerance, most / (1 + times)).time,
+                         std::min(repeat, most / (1 + times))});
+      }));
   Index const warm_up =
       settings.whole_if("warm_up", 0, longest / 2, Dimension::time).value_or(enough);
   window.scalars.warm_up = warm_up;
@@ -58,6 +61,10 @@ Window window_for(Problem const& problem, Profile const& profile, double times, 
   double const middle =
       static_cast<double>(warm_up) + static_cast<double>(window.scalars.window) / 3;
   window.settling = profile.settling(0, middle);
+  // A lone copula's own profile is the better one.
+  double const omitted = copula::settling_of(problem, 0, middle).omitted;
+  if (copula::covers(model) || omitted > window.settling.omitted)
+    window.settling = {.time = middle, .omitted = omitted};
   if (repeat > 2 * middle) window.settling = {.time = middle, .omitted = 0.5};
   return window;
 }

@@ -1,0 +1,159 @@
+#include "host/methods/copula/group.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "host/methods/copula/guidance.hpp"
+#include "host/methods/copula/shifts.hpp"
+#include "host/methods/gaussian/paths.hpp"
+#include "kernels/scores/copula/job.hpp"
+
+namespace raretail::copula {
+namespace {
+
+constexpr double most_slots = 1 << 20;
+/// Shorter paths are not worth splitting into stages.
+constexpr Index least_staged_slots = 1024;
+/// The first stage leaves about this share of the answer to the second.
+constexpr double late_share = 0.15;
+constexpr double least_guided_variance = 0.02;
+
+/// The part of the rate that a mean shift leaves to chance.
+double unshifted_rate(Profile const& profile) {
+  Burst const& best = profile.likeliest();
+  return best.rate - best.u * best.u / 2;
+}
+
+}  // namespace
+
+struct Group::Stage {
+  Circle circle;
+  Index from = 0;
+  ShiftsParams shifts;
+  GuideParams guide{};
+  double guide_unit = 0;
+};
+
+Group::Group(Problem const& problem, Sums const& sums, std::vector<Member> members)
+    : problem_(&problem), sums_(&sums), members_(std::move(members)) {}
+
+bool Group::may_need_guide() const {
+  return unshifted_rate(middle().profile) > 1;
+}
+
+double Group::tolerance() const {
+  return std::min(problem_->goal.precision() / 8, 0.0125);
+}
+
+Index Group::slots_for(Profile const& profile, double tolerance) const {
+  return static_cast<Index>(std::min(profile.slots_for(tolerance), most_slots));
+}
+
+Index Group::slots_for(double tolerance) const {
+  Index most = 1;
+  for (Member const& member : members_) most = std::max(most, slots_for(member.profile, tolerance));
+  return most;
+}
+
+double Group::omitted(Index slots) const {
+  double most = 0;
+  for (Member const& member : members_)
+    most = std::max(most, member.profile.omitted(static_cast<double>(slots)));
+  return most;
+}
+
+Part Group::part_of(Stage stage) const {
+  Model const& model = problem_->model;
+  Event const& first = members_.front().event;
+  CopulaParams params{.marginal = sums_->marginal().table(),
+                      .shifts = std::move(stage.shifts),
+                      .guide = std::move(stage.guide)};
+  if (auto const& demand = model.measure.demand) {
+    // The walk leaves out the constant traffic, and so finds the capacity that that leaves.
+    double const constant = members_.front().level - first.capacity;
+    params.watch = {
+        .top = demand->work + demand->delay * constant, .delay = demand->delay, .demand = true};
+    for (Member const& member : members_)
+      params.thresholds.push_back(member.event.capacity + 1e-12 * member.level);
+  } else {
+    double const top = first.level + (first.loss ? 0 : rounding_of(model));
+    params.watch = {.capacity = first.capacity,
+                    .top = top,
+                    .floor = first.loss ? 0 : top - first.buffer,
+                    .loss = first.loss};
+    for (Member const& member : members_)
+      params.thresholds.push_back(member.event.level - first.level);
+  }
+  params.watch.least = params.thresholds.front();
+  params.watch.most = params.thresholds.back();
+  params.points = static_cast<int>(stage.circle.slots);
+  params.from = static_cast<int>(stage.from);
+  params.guide_unit = stage.guide_unit;
+  auto paths = std::make_shared<PathParams const>(stage.circle.paths(problem_->single_precision));
+  double const slot = params.guide.table.empty() ? 2.5 : 10;
+  double const work = gaussian::path_work(*paths) +
+                      moves_a_path * (100 + slot * params.points +
+                                      6 * static_cast<double>(params.shifts.start.size()));
+  return {.sampler = problem_->backend.prepare(
+              CopulaJob{.paths = std::move(paths), .params = std::move(params)}),
+          .work = work,
+          .chunk = chunk_for(work),
+          .least = stage.from > 0 ? 32 : 128,
+          .experiment = static_cast<std::uint16_t>(stage.from > 0 ? 1 : 0)};
+}
+
+Design Group::shifted() const {
+  Design design{.slots = slots_for(tolerance()), .log_unit = middle().profile.log_guess};
+  design.omitted = omitted(design.slots);
+  std::vector<Profile const*> profiles = {&middle().profile};
+  if (members_.front().profile.log_guess > members_.back().profile.log_guess + 2)
+    profiles = {&members_.front().profile, &members_.back().profile};
+  std::vector<Index> ends = {design.slots};
+  if (Index const early = slots_for(late_share);
+      design.slots > std::max(3 * early, least_staged_slots))
+    ends.insert(ends.begin(), early);
+  Index from = 0;
+  for (Index const slots : ends) {
+    Circle circle = Circle::of(sums_->source(), slots);
+    auto shifts = shifts_for(profiles, circle.lags(), from, design.log_unit);
+    design.parts.push_back(
+        part_of({.circle = std::move(circle), .from = from, .shifts = std::move(shifts)}));
+    from = slots;
+  }
+  // Where hits are left to chance, a short sample can miss the heavy weights.
+  design.parts.front().least <<=
+      std::clamp(static_cast<int>(unshifted_rate(middle().profile)), 0, 4);
+  return design;
+}
+
+Design Group::guided() const {
+  Design design{.slots = slots_for(tolerance())};
+  Circle circle = Circle::of(sums_->source(), design.slots);
+  Autoregression process = widest_autoregression(circle);
+  if (process.variance < least_guided_variance) return {};
+  Guidance const guidance = guidance_for(*sums_, middle().event, middle().profile, process);
+  if (guidance.profile.bursts.empty()) return {};
+  if (Index const slots = slots_for(guidance.profile, tolerance() / 4); slots > design.slots)
+    circle = Circle::of(sums_->source(), design.slots = slots);
+  design.omitted = omitted(design.slots);
+  design.log_unit = guidance.profile.log_guess;
+  Stage stage{.circle = without(std::move(circle), process),
+              .shifts = no_shifts(design.slots),
+              .guide_unit = design.log_unit};
+  if (process.variance < least_guided_variance) return {};
+  if (guidance.profile.likeliest().u > 0.3) {
+    Profile const* const profile = &guidance.profile;
+    stage.shifts = shifts_for({&profile, 1}, stage.circle.lags(), 0, 0);
+  }
+  stage.guide =
+      TiltedChain(sums_->marginal(), process, guidance.theta, guidance.cap, guidance.constant)
+          .guide();
+  stage.guide.until = static_cast<int>(std::min(guidance.until, most_slots));
+  design.parts.push_back(part_of(std::move(stage)));
+  design.details = {{.name = "tilt", .value = guidance.theta},
+                    {.name = "guided_variance", .value = process.variance}};
+  return design;
+}
+
+}  // namespace raretail::copula

@@ -1,0 +1,82 @@
+#include "host/methods/copula/sums.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "host/methods/copula/latent.hpp"
+
+namespace raretail::copula {
+namespace {
+
+constexpr Index tabled = 2048;
+
+}  // namespace
+
+Sums::Sums(Copula source) : source_(std::move(source)), totals_{0} {
+  auto lags = source_.lags(tabled);
+  variances_ = sum_variances(lags);
+  for (double& lag : lags) lag *= lag;
+  squares_ = sum_variances(lags);
+  join_ = variances_.back() / source_.variance(tabled);
+  for (double const value : marginal().table()->values)
+    totals_.push_back(totals_.back() + (value - marginal().mean()));
+  gain_ = moments(0, 1).linear;
+}
+
+double Sums::variance(double slots) const {
+  double const found =
+      slots <= tabled ? variances_[static_cast<Index>(slots)] : join_ * source_.variance(slots);
+  return std::clamp(found, 1e-9, std::max(slots * slots, 1e-9));
+}
+
+// The marginal may have jumps, so it is averaged over fixed cells and only the weights move.
+Sums::Moments Sums::moments(double centre, double deviation) const {
+  if (deviation < 0.03) return {.mean = marginal()(centre), .linear = 0, .variance = 0};
+  constexpr double per_unit = MarginalView::per_unit;
+  int const stride = 1 << std::ilogb(deviation * per_unit / 2.5);
+  double const width = stride / per_unit;
+  double const spread = deviation * deviation - width * width / 12;
+  auto const cell_at = [&](double z) {
+    return static_cast<int>(std::clamp((z - MarginalView::lowest) / width, 0.0,
+                                       std::floor(MarginalView::points / per_unit / width) - 1));
+  };
+  int const first = cell_at(centre - 5.5 * deviation);
+  double offset = MarginalView::z_at(first * stride) + (width - 1 / per_unit) / 2 - centre;
+  double weight = 1;
+  double growth = std::exp(-(offset + width / 2) * width / spread);
+  double const bend = std::exp(-width * width / spread);
+  double mass = 0;
+  Moments sum{};
+  for (int cell = first, last = cell_at(centre + 7 * deviation); cell <= last; ++cell) {
+    double const value = (totals_[(cell + 1) * stride] - totals_[cell * stride]) / stride;
+    mass += weight;
+    sum.mean += weight * value;
+    sum.linear += weight * value * offset;
+    sum.variance += weight * value * value;
+    offset += width;
+    weight *= growth;
+    growth *= bend;
+  }
+  double const mean = sum.mean / mass;
+  return {.mean = marginal().mean() + mean,
+          .linear = sum.linear / mass / std::sqrt(spread),
+          .variance = sum.variance / mass - mean * mean};
+}
+
+// The sum fixes the part of the work that is linear in the slots. The rest is taken to be of the
+// second order, whose correlation is the square of theirs.
+Work Sums::given(double slots, double variance, double u) const {
+  double const rise = std::sqrt(variance) / slots;
+  double const left = std::max(1 - rise * rise, 0.0);
+  Moments const slot = moments(u * rise, std::sqrt(left));
+  double const known = std::min(slots, double{tabled});
+  auto const at = static_cast<Index>(known);
+  double const pairs = (squares_[at] - std::pow(variances_[at] / known, 2)) * slots / known +
+                       0.1 * std::pow(variance / slots, 2) * (1 - known / slots);
+  double const rest = std::max(slot.variance - slot.linear * slot.linear, 0.0);
+  return {.mean = slots * slot.mean,
+          .variance = rest > 0 ? rest * std::max(pairs, 0.0) / (left * left) : 0};
+}
+
+}  // namespace raretail::copula
