@@ -99,6 +99,10 @@ LevelResult pooled_level(std::vector<Result> const& runs, std::size_t index) {
   LevelResult merged = judge(plan, pooled);
   merged.level = first.level;
   merged.replay = first.replay;
+  merged.heavy_tail = first.heavy_tail;
+  if (auto const& ends = first.prediction_interval; ends.size() == 2)
+    merged.prediction_interval = {std::min(ends[0], merged.ci_low),
+                                  std::max(ends[1], merged.ci_high)};
   return merged;
 }
 

@@ -147,7 +147,7 @@ TEST(Fit, FindsTheFamilyThatMadeTheTraceAndWritesARunnableScenario) {
   for (auto const& [source, models] : std::vector<std::pair<std::string, std::string>>{
            {"model = 'fgn', hurst = 0.75, mean = 10, variance = 4", "fgn"},
            {"model = 'farima', d = 0.05, ar = [0.8], mean = 10, variance = 4", "farima"},
-           {bursts, "poisson-bursts onoff"}}) {
+           {bursts, "copula"}}) {
     Fit const fitted =
         fit({.values = drawn(source, 60'000)},
             source == bursts ? Scenario().with({"link.capacity", "12"}) : Scenario());
@@ -161,7 +161,7 @@ TEST(Fit, EveryModelKeepsTheMeanAndTheVariance) {
                                     "shape = 1.7, mean = 3}, off = {law = 'exponential', mean = 9}",
                                     50'000)};
   Analysis const wanted = analyze(trace);
-  for (char const* const model : {"fgn", "farima", "poisson-bursts", "onoff"}) {
+  for (char const* const model : {"fgn", "farima", "poisson-bursts", "onoff", "copula"}) {
     // Single slots of separate paths are independent, and their kurtosis is below 5.
     constexpr double paths = 20'000;
     Analysis const found =

@@ -160,7 +160,7 @@ TEST(Cli, TheBellcoreTraceGivesItsKnownValues) {
   auto const file = real_trace("BC-pAug89-small.TL");
   if (!std::filesystem::exists(file)) GTEST_SKIP() << file << " is absent";
   Value json = json_of("raretail run --trace " + file.string() +
-                       " --slot 10ms --capacity 3Mbps --levels 50kB,100kB,2MB,10MB");
+                       " --slot 10ms --capacity 3Mbps --levels 50kB,100kB,2MB,10MB --model fgn");
   EXPECT_NEAR(number(item(json["results"], 0)["replay"]), 0.0353, 5e-5);
   EXPECT_NEAR(number(item(json["results"], 1)["replay"]), 0.0158, 5e-5);
   Value& deep = item(json["results"], 2);

@@ -188,7 +188,7 @@ TEST(RealTraces, GiveTheirKnownValues) {
   EXPECT_THAT(analysis("out-of-order.pcap").warnings, Contains(HasSubstr("4 backward steps")));
   EXPECT_THAT(analysis("longmemo-videoVBR.txt").warnings,
               Contains(HasSubstr("FGN is the wrong model")));
-  EXPECT_EQ(fit(read_trace(real_trace("longmemo-videoVBR.txt"))).model, "farima");
+  EXPECT_EQ(fit(read_trace(real_trace("longmemo-videoVBR.txt"))).model, "copula");
   EXPECT_THAT(analysis("internet-traffic-data-in-bits-fr.csv").warnings,
               Contains(HasSubstr("daily cycle")));
   EXPECT_EQ(analysis("internet-traffic-data-in-bits-fr.csv").samples, 1231);

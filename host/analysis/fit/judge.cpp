@@ -10,7 +10,7 @@
 namespace raretail {
 namespace {
 
-constexpr Index simulated_slots = Index{1} << 20;
+constexpr Index longest_path = Index{1} << 18;
 constexpr int least_episodes = 3;
 
 /// The busy periods that pass a level.
@@ -55,10 +55,11 @@ bool Judge::choose_levels(std::vector<double> const& work) {
   return false;
 }
 
-std::vector<double> Judge::shares_of(Scenario const& scenario) const {
-  Index const slots = std::min(slots_, simulated_slots / 4);
-  Index const paths = std::min<Index>(simulated_slots / slots, 256);
-  auto const work = generate(scenario, {.slots = slots}, {.backend = "cpu"}, paths);
+std::vector<double> Judge::shares_of(Scenario const& scenario, Effort const& effort) const {
+  Index const slots = std::min({slots_, longest_path, effort.slots});
+  Index const paths = std::min<Index>(effort.slots / slots, 256);
+  auto const work =
+      generate(scenario, {.slots = slots}, {.backend = "cpu", .threads = effort.threads}, paths);
   std::vector<double> shares(levels_.size());
   for (Index path = 0; path < paths; ++path) {
     auto const queue = backlog(std::span(work).subspan(path * slots, slots), capacity_);
@@ -68,10 +69,11 @@ std::vector<double> Judge::shares_of(Scenario const& scenario) const {
   return shares;
 }
 
-double Judge::factor(std::vector<double> const& shares) const {
+double Judge::factor(std::vector<double> const& shares, Effort const& effort) const {
+  double const least = 0.5 / static_cast<double>(effort.slots);
   double squares = 0;
   for (std::size_t i = 0; i < shares.size(); ++i)
-    squares += std::pow(std::log(std::max(shares[i], 0.5 / simulated_slots) / shares_[i]), 2);
+    squares += std::pow(std::log(std::max(shares[i], least) / shares_[i]), 2);
   return std::exp(std::sqrt(squares / static_cast<double>(shares.size())));
 }
 

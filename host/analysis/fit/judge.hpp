@@ -7,6 +7,11 @@ namespace raretail {
 
 class Judge {
  public:
+  struct Effort {
+    Index slots = Index{1} << 20;  // simulated in all
+    int threads = 0;
+  };
+
   /// If the trace hardly queues at `capacity`, or overloads it, another is taken.
   Judge(std::vector<double> const& work, std::optional<double> capacity);
 
@@ -16,9 +21,9 @@ class Judge {
   /// Of its slots above each.
   [[nodiscard]] std::vector<double> const& shares() const { return shares_; }
   /// The same for a model that is replayed as the trace is: from empty, and for as long.
-  [[nodiscard]] std::vector<double> shares_of(Scenario const& scenario) const;
+  [[nodiscard]] std::vector<double> shares_of(Scenario const& scenario, Effort const& effort) const;
   /// The root mean square of the log ratio to the trace's, as a factor.
-  [[nodiscard]] double factor(std::vector<double> const& shares) const;
+  [[nodiscard]] double factor(std::vector<double> const& shares, Effort const& effort) const;
 
  private:
   bool choose_levels(std::vector<double> const& work);

@@ -1,0 +1,68 @@
+#include "host/analysis/fit/spectrum_fit.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace raretail {
+namespace {
+
+constexpr int rounds = 12;
+constexpr double largest_step = 5;
+/// Of the mean. Exact paths are hard to draw from a spectrum with deeper valleys.
+constexpr double least_density = 1e-4;
+/// What f does to a spectrum changes slowly with the frequency, so a long trace needs no more.
+constexpr Index most_cells = Index{1} << 15;
+
+/// The spectrum of f(Z) from that of Z, by way of their autocorrelations.
+std::vector<double> mapped(std::vector<double> spectrum, Marginal const& marginal) {
+  Index const last = std::ssize(spectrum) - 1;
+  Index const cells = std::min(last, most_cells);
+  double const cells_each = static_cast<double>(cells) / static_cast<double>(last);
+  auto const cell_of = [&](Index j) {
+    return static_cast<std::size_t>(std::llrint(static_cast<double>(j) * cells_each));
+  };
+  std::vector<double> before(cells + 1);
+  for (Index j = 0; j <= last; ++j) {
+    // The two end cells also hold their mirror images.
+    bool const mirrored = j > 0 && j < last && cell_of(j) % cells == 0;
+    before[cell_of(j)] += mirrored ? 2 * spectrum[j] : spectrum[j];
+  }
+  auto lags = even_transform(before);
+  double const variance = lags[0];
+  for (double& lag : lags) lag = marginal.correlation(lag / variance);
+  auto const after = even_transform(std::move(lags));
+  for (Index j = 0; j <= last; ++j) spectrum[j] *= after[cell_of(j)] / before[cell_of(j)];
+  return spectrum;
+}
+
+}  // namespace
+
+Spectrum fit_spectrum(Power const& power, Marginal const& marginal, Stopwatch const& clock) {
+  auto const wanted = power.in_bands(power.ordinates());
+  Spectrum spectrum{.frequencies = {}, .densities = wanted};
+  auto& densities = spectrum.densities;
+  for (int round = 0;; ++round) {
+    double mean = 0;
+    for (std::size_t k = 0; k < densities.size(); ++k)
+      mean += densities[k] * power.widths()[k] / static_cast<double>(power.knots().back());
+    for (double& density : densities) density = std::max(density / mean, least_density);
+    if (round == rounds || clock.half_gone()) break;
+    auto const found = power.in_bands(mapped(power.at_ordinates(densities), marginal));
+    for (std::size_t k = 0; k < densities.size(); ++k) {
+      if (found[k] > 0)
+        densities[k] *= std::clamp(wanted[k] / found[k], 1 / largest_step, largest_step);
+    }
+  }
+  for (Index const knot : power.knots())
+    spectrum.frequencies.push_back(static_cast<double>(knot) / static_cast<double>(power.size()));
+  return spectrum;
+}
+
+Spectrum tilted(Spectrum spectrum, double shift) {
+  // The spectrum of long memory is a power of the frequency, with the exponent 1 - 2H.
+  for (std::size_t k = 0; k < spectrum.densities.size(); ++k)
+    spectrum.densities[k] *= std::pow(2 * spectrum.frequencies[k], -2 * shift);
+  return spectrum;
+}
+
+}  // namespace raretail

@@ -1,0 +1,80 @@
+#include "host/studies/trace/budget.hpp"
+
+#include <algorithm>
+
+#include "host/studies/seat.hpp"
+#include "raretail/error.hpp"
+
+namespace raretail {
+namespace {
+
+constexpr double answer_share = 0.7;
+/// A change of H or of the tail usually moves an answer by far more than this.
+constexpr double lesser_rel_error = 0.1;
+constexpr double rough_rel_error = 0.25;
+/// Seconds for a lesser run when there is no limit, unless the answer itself took long.
+constexpr double patience = 30;
+constexpr double least_seconds = 1e-3;
+
+}  // namespace
+
+Budget::Budget(Options const& options, std::size_t later)
+    : options_(options),
+      clock_(own_clock(options.time_limit.value_or(infinity), options)),
+      waiting_(later) {}
+
+void Budget::add(std::vector<Job> const& lesser, double rel_error, std::vector<Job>& jobs) {
+  for (Job const& job : lesser) {
+    jobs.emplace_back([this, &job, rel_error](Options own) {
+      // Runs that share a device start together, so each takes the smallest share.
+      double const left = clock_.left();
+      auto const sharing = static_cast<double>(std::max<std::size_t>(waiting_, 1));
+      if (own_seat() == nullptr && waiting_ > 0) --waiting_;
+      if (left <= 0) return std::string();
+      if (!own.replications) own.rel_error = std::max(own.rel_error.value_or(0), rel_error);
+      if (own.time_limit) {
+        own.time_limit = std::max(left / sharing, least_seconds);
+      } else if (!own.replications) {
+        own.time_limit = std::max(patience, clock_.agreed(clock_.seconds()));
+      }
+      own.checkpoint.clear();
+      try {
+        return job(own);
+      } catch (InputError const&) {
+        return std::string();
+      } catch (std::runtime_error const&) {
+        if (!interrupted(own)) throw;
+        return std::string();
+      }
+    });
+  }
+}
+
+void Budget::run(Job const& answer, std::vector<Job> const& lesser, FirstJob first) {
+  waiting_ += lesser.size();
+  std::vector<Job> jobs = {[&](Options own) {
+    if (own.time_limit) *own.time_limit *= answer_share;
+    return backend_ = answer(own);
+  }};
+  add(lesser, lesser_rel_error, jobs);
+  run_jobs(jobs, options_, first);
+}
+
+void Budget::run_rough(std::vector<Job> const& lesser) {
+  waiting_ = lesser.size();
+  std::vector<Job> jobs;
+  add(lesser, rough_rel_error, jobs);
+  Options options = options_;
+  if (backend_ == "cuda") options.backend = backend_;
+  run_jobs(jobs, options);
+}
+
+Options after(Stopwatch const& clock, Options options) {
+  // A limit that is not positive is left for the run to refuse.
+  if (options.time_limit > 0)
+    options.time_limit =
+        std::max(clock.agreed(*options.time_limit - clock.seconds()), least_seconds);
+  return options;
+}
+
+}  // namespace raretail

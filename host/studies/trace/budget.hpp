@@ -1,0 +1,36 @@
+// Shares one time limit between an answer and the lesser runs that stand beside it.
+#pragma once
+
+#include <vector>
+
+#include "host/studies/jobs.hpp"
+#include "host/support/clock.hpp"
+
+namespace raretail {
+
+class Budget {
+ public:
+  /// `later` more lesser runs will follow those of the first call.
+  Budget(Options const& options, std::size_t later);
+
+  /// The answer, and then the lesser runs. One that finds no time left, or that its model cannot
+  /// answer, is left out.
+  void run(Job const& answer, std::vector<Job> const& lesser, FirstJob first);
+  /// More of them, which only bound an interval and can be rougher.
+  void run_rough(std::vector<Job> const& lesser);
+
+  [[nodiscard]] double seconds() const { return clock_.seconds(); }
+
+ private:
+  void add(std::vector<Job> const& lesser, double rel_error, std::vector<Job>& jobs);
+
+  Options options_;
+  Stopwatch clock_;
+  std::size_t waiting_;
+  std::string backend_;  // of the answer
+};
+
+/// The options with what is left of their time limit, where `clock` has timed the rest.
+Options after(Stopwatch const& clock, Options options);
+
+}  // namespace raretail

@@ -1,0 +1,76 @@
+#include "host/studies/trace/predictor.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/analysis/fit/question.hpp"
+#include "host/studies/seat.hpp"
+
+namespace raretail {
+namespace {
+
+constexpr Index judged_slots = Index{1} << 17;
+constexpr double fullest_load = 0.9;
+
+}  // namespace
+
+Predictor::Predictor(Trace const& trace, Scenario const& question, std::string const& model,
+                     std::string const& tail, Options const& options)
+    : Predictor(trace, question, model, tail, options.threads,
+                own_clock(options.time_limit.value_or(infinity), options)) {}
+
+Predictor::Predictor(Trace const& trace, Scenario const& question, std::string const& model,
+                     std::string const& tail, int threads, Stopwatch const& clock)
+    : fitter_(trace, model, tail, clock),
+      name_(trace.name),
+      slot_(trace.slot),
+      trace_(raretail::describe(trace)),
+      warnings_(fitter_.warnings()) {
+  Scenario const asked = posed(question);
+  auto const capacity = capacity_in(asked);
+  if (clock.half_gone() || clock.left() < 0.5) return;
+  Candidate const candidate =
+      judged(fitter_.chosen(), raretail::posed(with_capacity({}, 1), name_, slot_),
+             Judge(fitter_.work(), capacity), {.slots = judged_slots, .threads = threads});
+  factor_ = candidate.factor;
+  // Under auto each answer is itself held against the replay.
+  if (fitter_.is_named()) std::ranges::move(warnings_of(candidate), std::back_inserter(warnings_));
+}
+
+Scenario Predictor::posed(Scenario const& question) const {
+  return raretail::posed(question, name_, slot_);
+}
+
+Scenario Predictor::scenario(Scenario const& question) const {
+  Scenario const asked = posed(question);
+  return with_source(fitter_.completed(asked),
+                     fitter_.source(fitter_.chosen().hurst.estimate, capacity_in(asked)));
+}
+
+void Predictor::describe(std::optional<double> capacity, Result& result) const {
+  Family const& family = fitter_.chosen();
+  Interval const& hurst = family.hurst;
+  std::string fit =
+      fmt::format("Fit: {}{}, H from {:.3f} to {:.3f}", family.name,
+                  fitter_.is_heavy() ? " with a heavy tail" : "", hurst.ci_low, hurst.ci_high);
+  if (factor_) fit += fmt::format("; a factor of {:.2f} off the replay", *factor_);
+  result.summary.insert(result.summary.begin(), {"Trace: " + trace_, fit});
+  result.details.insert(
+      result.details.end(),
+      {{.name = "model", .value = family.name},
+       {.name = "hurst", .value = hurst.estimate},
+       {.name = "hurst_interval", .value = std::vector{hurst.ci_low, hurst.ci_high}}});
+  if (!fitter_.is_copula()) return;
+  result.details.insert(result.details.end(),
+                        {{.name = "tail", .value = fitter_.is_heavy() ? "heavy" : "exponential"},
+                         {.name = "raised_by", .value = fitter_.rise(capacity)}});
+}
+
+std::optional<double> strained_capacity(Fitter const& fitter, double capacity, double factor) {
+  double const strained =
+      std::max(capacity / factor, fitter.automatic_rise(capacity) * fitter.mean() / fullest_load);
+  return strained < capacity ? std::optional(strained) : std::nullopt;
+}
+
+}  // namespace raretail
