@@ -13,11 +13,15 @@ namespace raretail::copula {
 namespace {
 
 constexpr double most_slots = 1 << 20;
+/// A run whose time is already up still draws a few paths, so these have to be short.
+constexpr double most_late_slots = 1 << 15;
 /// Shorter paths are not worth splitting into stages.
 constexpr Index least_staged_slots = 1024;
 /// The first stage leaves about this share of the answer to the second.
 constexpr double late_share = 0.15;
 constexpr double least_guided_variance = 0.02;
+/// A path this long shows the spectrum well enough to choose the autoregression.
+constexpr Index most_split_slots = 8192;
 
 /// The part of the rate that a mean shift leaves to chance.
 double unshifted_rate(Profile const& profile) {
@@ -28,7 +32,7 @@ double unshifted_rate(Profile const& profile) {
 }  // namespace
 
 struct Group::Stage {
-  Circle circle;
+  PathParams paths;
   Index from = 0;
   ShiftsParams shifts;
   GuideParams guide{};
@@ -36,7 +40,11 @@ struct Group::Stage {
 };
 
 Group::Group(Problem const& problem, Sums const& sums, std::vector<Member> members)
-    : problem_(&problem), sums_(&sums), members_(std::move(members)) {}
+    : problem_(&problem),
+      sums_(&sums),
+      members_(std::move(members)),
+      most_slots_(problem.tuning.number(
+          "slots", [&] { return problem.goal.clock.left() > 0 ? most_slots : most_late_slots; })) {}
 
 bool Group::may_need_guide() const {
   return unshifted_rate(middle().profile) > 1;
@@ -47,7 +55,7 @@ double Group::tolerance() const {
 }
 
 Index Group::slots_for(Profile const& profile, double tolerance) const {
-  return static_cast<Index>(std::min(profile.slots_for(tolerance), most_slots));
+  return static_cast<Index>(std::min(profile.slots_for(tolerance), most_slots_));
 }
 
 Index Group::slots_for(double tolerance) const {
@@ -87,18 +95,19 @@ Part Group::part_of(Stage stage) const {
   }
   params.watch.least = params.thresholds.front();
   params.watch.most = params.thresholds.back();
-  params.points = static_cast<int>(stage.circle.slots);
+  params.points = static_cast<int>(stage.paths.points);
   params.from = static_cast<int>(stage.from);
   params.guide_unit = stage.guide_unit;
-  auto paths = std::make_shared<PathParams const>(stage.circle.paths(problem_->single_precision));
+  auto paths = std::make_shared<PathParams const>(std::move(stage.paths));
   double const slot = params.guide.table.empty() ? 2.5 : 10;
   double const work = gaussian::path_work(*paths) +
                       moves_a_path * (100 + slot * params.points +
                                       6 * static_cast<double>(params.shifts.start.size()));
+  Index const chunk = chunk_for(work, gaussian::paths_at_once(*paths));
   return {.sampler = problem_->backend.prepare(
               CopulaJob{.paths = std::move(paths), .params = std::move(params)}),
           .work = work,
-          .chunk = chunk_for(work),
+          .chunk = chunk,
           .least = stage.from > 0 ? 32 : 128,
           .experiment = static_cast<std::uint16_t>(stage.from > 0 ? 1 : 0)};
 }
@@ -115,10 +124,10 @@ Design Group::shifted() const {
     ends.insert(ends.begin(), early);
   Index from = 0;
   for (Index const slots : ends) {
-    Circle circle = Circle::of(sums_->source(), slots);
-    auto shifts = shifts_for(profiles, circle.lags(), from, design.log_unit);
+    Latent latent = Latent::cheapest(sums_->source(), slots, problem_->single_precision);
+    auto shifts = shifts_for(profiles, latent.lags, from, design.log_unit);
     design.parts.push_back(
-        part_of({.circle = std::move(circle), .from = from, .shifts = std::move(shifts)}));
+        part_of({.paths = std::move(latent.paths), .from = from, .shifts = std::move(shifts)}));
     from = slots;
   }
   // Where hits are left to chance, a short sample can miss the heavy weights.
@@ -129,22 +138,23 @@ Design Group::shifted() const {
 
 Design Group::guided() const {
   Design design{.slots = slots_for(tolerance())};
-  Circle circle = Circle::of(sums_->source(), design.slots);
-  Autoregression process = widest_autoregression(circle);
+  Autoregression process =
+      widest_autoregression(Circle::of(sums_->source(), std::min(design.slots, most_split_slots)));
   if (process.variance < least_guided_variance) return {};
   Guidance const guidance = guidance_for(*sums_, middle().event, middle().profile, process);
   if (guidance.profile.bursts.empty()) return {};
-  if (Index const slots = slots_for(guidance.profile, tolerance() / 4); slots > design.slots)
-    circle = Circle::of(sums_->source(), design.slots = slots);
+  design.slots = std::max(design.slots, slots_for(guidance.profile, tolerance() / 4));
+  Circle circle = Circle::of(sums_->source(), design.slots);
   design.omitted = omitted(design.slots);
   design.log_unit = guidance.profile.log_guess;
-  Stage stage{.circle = without(std::move(circle), process),
+  Latent rest = Latent::of(without(std::move(circle), process), problem_->single_precision);
+  Stage stage{.paths = std::move(rest.paths),
               .shifts = no_shifts(design.slots),
               .guide_unit = design.log_unit};
   if (process.variance < least_guided_variance) return {};
   if (guidance.profile.likeliest().u > 0.3) {
     Profile const* const profile = &guidance.profile;
-    stage.shifts = shifts_for({&profile, 1}, stage.circle.lags(), 0, 0);
+    stage.shifts = shifts_for({&profile, 1}, rest.lags, 0, 0);
   }
   stage.guide =
       TiltedChain(sums_->marginal(), process, guidance.theta, guidance.cap, guidance.constant)

@@ -49,6 +49,7 @@ class Group {
   Problem const* problem_;
   Sums const* sums_;
   std::vector<Member> members_;
+  double most_slots_;
 };
 
 }  // namespace raretail::copula

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
+#include "host/methods/gaussian/paths.hpp"
 #include "kernels/fft/fft.hpp"
 #include "raretail/error.hpp"
 
@@ -11,6 +13,7 @@ namespace raretail::copula {
 namespace {
 
 constexpr double tolerance = 1e-4;
+constexpr Index most_hosking_slots = 4096;
 
 /// The transform of an even sequence, both given by their first halves.
 std::vector<double> cosine_transform(std::vector<double> half) {
@@ -42,8 +45,7 @@ bool is_close(std::vector<double> const& lags, std::vector<double> wanted) {
 
 }  // namespace
 
-Circle Circle::of(Copula const& source, Index slots) {
-  Index const most = std::max<Index>(4 * slots, Index{1} << 22);
+std::optional<Circle> Circle::within(Copula const& source, Index slots, Index most) {
   for (Index half = fast_fft_size(slots); half <= most; half = fast_fft_size(3 * half / 2)) {
     auto lags = source.lags(half + 1);
     ease(lags, slots);
@@ -52,6 +54,12 @@ Circle Circle::of(Copula const& source, Index slots) {
     for (double& eigenvalue : circle.eigenvalues) eigenvalue = std::max(eigenvalue, 0.0);
     if (is_close(circle.lags(), std::move(lags))) return circle;
   }
+  return {};
+}
+
+Circle Circle::of(Copula const& source, Index slots) {
+  if (auto circle = within(source, slots, std::max<Index>(4 * slots, Index{1} << 22)))
+    return std::move(*circle);
   throw InputError("the copula's spectrum", "it has peaks too sharp for paths to be drawn from it",
                    "Widen its peaks, or raise its lowest densities.");
 }
@@ -79,6 +87,22 @@ PathParams Circle::paths(bool single_precision) const {
         std::sqrt(eigenvalues[k] / static_cast<double>(size()));
   }
   return params;
+}
+
+Latent Latent::of(Circle const& circle, bool single_precision) {
+  return {.paths = circle.paths(single_precision), .lags = circle.lags()};
+}
+
+Latent Latent::cheapest(Copula const& source, Index slots, bool single_precision) {
+  if (slots > most_hosking_slots) return of(Circle::of(source, slots), single_precision);
+  if (auto const circle = Circle::within(source, slots, 2 * slots + 16 + slots * slots / 400))
+    return of(*circle, single_precision);
+  auto lags = source.lags(slots + 1);
+  lags[0] += 1e-10;  // more than the rounding in the others
+  Latent latent{.paths = gaussian::hosking_paths(Covariance::tabled(lags, 0.5, 0), slots),
+                .lags = std::move(lags)};
+  latent.paths.single_precision = single_precision;
+  return latent;
 }
 
 std::vector<double> sum_variances(std::vector<double> const& lags) {

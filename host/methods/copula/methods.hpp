@@ -14,6 +14,10 @@ Plan plan_mixture(Problem const& problem);
 /// The guide at every level.
 Plan plan_twist(Problem const& problem);
 
+/// Gives the log of the probability at a model's first level, within a few units. The models must
+/// have this one's traffic.
+std::function<double(Model const&)> guesser(Model const& model);
+
 /// For plain Monte Carlo, where covers() holds.
 double forecast_plain(Problem const& problem);
 /// The warm-up that each copula would need if the other traffic were constant, at the levels that

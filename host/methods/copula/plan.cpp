@@ -15,7 +15,8 @@ namespace {
 
 /// Levels share their paths if the logs of their probabilities are this close.
 constexpr double widest_group = 4;
-constexpr Index pilot_paths = 128;
+constexpr double pilot_paths = 128;
+constexpr double pilot_work = 2e8;
 /// Shifts that would finish in this much counted work are not worth a guide's tables.
 constexpr double cheap = 3e7;
 
@@ -27,15 +28,16 @@ struct Trial {
 
 /// Of the design's middle level.
 Trial trial_of(Problem const& problem, Design const& design) {
-  auto const found =
-      pilots(problem, std::span(design.parts).first(1), problem.goal.first(2), pilot_paths);
+  Part const& part = design.parts.front();
+  Index const count =
+      round_up(static_cast<Index>(std::min(pilot_work / part.work + 1, pilot_paths)), part.chunk);
+  auto const found = pilots(problem, {&part, 1}, problem.goal.first(2), count);
   if (found.empty()) return {};
   Pooled const pooled({found[0][found[0].size() / 2]});
   if (pooled.mean <= 0) return {};
   // A few heavy weights in a short sample mean that heavier ones are still to come.
-  double const paths = pilot_paths * std::pow(pooled.rel_error() / problem.goal.precision(), 2) *
+  double const paths = pooled.count * std::pow(pooled.rel_error() / problem.goal.precision(), 2) *
                        (1 + pooled.skew / most_skew);
-  Part const& part = design.parts.front();
   return {.estimate = pooled.mean * pooled.unit * std::exp(design.log_unit),
           .rel_error = pooled.rel_error(),
           .work = std::max(paths, static_cast<double>(part.least)) * part.work};
@@ -54,6 +56,7 @@ Design best_design(Problem const& problem, Group const& group) {
   Design guided;
   bool const guide = group.may_need_guide() && problem.tuning.choice("guide", [&] {
     shifted = group.shifted();
+    if (problem.goal.clock.half_gone()) return "no";
     Trial const without = trial_of(problem, shifted);
     if (without.work < cheap || problem.goal.clock.half_gone()) return "no";
     guided = group.guided();
@@ -128,6 +131,13 @@ bool covers(Model const& model) {
   return traffic && traffic->copulas.size() == 1 && traffic->unmapped.at(0) == 0 &&
          model.traffic.classes.empty() && model.is_one_queue() &&
          model.measure.quantity != Quantity::pmf;
+}
+
+std::function<double(Model const&)> guesser(Model const& model) {
+  return [sums = Sums(copulas_of(model).front())](Model const& asked) {
+    Event const event = Event::of(asked, sums.source(), asked.measure.levels.front());
+    return Profile(sums, event).log_guess;
+  };
 }
 
 double forecast_mixture(Problem const& /*problem*/) {

@@ -10,6 +10,9 @@ namespace raretail::copula {
 namespace {
 
 constexpr Index tabled = 2048;
+/// Longer sums are tabled at these steps in the log of their length.
+constexpr double far_step = 0.2;
+constexpr int far_steps = 90;
 
 }  // namespace
 
@@ -18,16 +21,22 @@ Sums::Sums(Copula source) : source_(std::move(source)), totals_{0} {
   variances_ = sum_variances(lags);
   for (double& lag : lags) lag *= lag;
   squares_ = sum_variances(lags);
-  join_ = variances_.back() / source_.variance(tabled);
+  // The rough variances are made to meet the exact ones.
+  double const join = std::max(variances_.back(), 1e-9) / source_.variance(tabled);
+  for (int i = 0; i <= far_steps; ++i) {
+    double const slots = std::round(tabled * std::exp(i * far_step));
+    log_far_.push_back(std::log(join * source_.variance(slots)));
+  }
   for (double const value : marginal().table()->values)
     totals_.push_back(totals_.back() + (value - marginal().mean()));
   gain_ = moments(0, 1).linear;
 }
 
 double Sums::variance(double slots) const {
-  double const found =
-      slots <= tabled ? variances_[static_cast<Index>(slots)] : join_ * source_.variance(slots);
-  return std::clamp(found, 1e-9, std::max(slots * slots, 1e-9));
+  if (slots <= tabled) return std::max(variances_[static_cast<Index>(slots)], 1e-9);
+  double const at = std::log(slots / tabled) / far_step;
+  int const i = std::min(static_cast<int>(at), far_steps - 1);
+  return std::min(std::exp(std::lerp(log_far_[i], log_far_[i + 1], at - i)), slots * slots);
 }
 
 // The marginal may have jumps, so it is averaged over fixed cells and only the weights move.

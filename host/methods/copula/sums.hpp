@@ -41,7 +41,7 @@ class Sums {
   std::vector<double> variances_;
   std::vector<double> squares_;  // the same sums, of the squared correlations
   std::vector<double> totals_;   // running sums of the marginal's table, less its mean
-  double join_;                  // makes the source's rough variance meet the table's end
+  std::vector<double> log_far_;  // of the variances beyond the table
   double gain_;
 };
 

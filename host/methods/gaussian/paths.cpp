@@ -135,6 +135,11 @@ double path_work(PathParams const& paths) {
   return work;
 }
 
+Index paths_at_once(PathParams const& paths) {
+  if (paths.generator == Generator::circulant) return 8;
+  return paths.blocks.empty() ? 128 : 32;
+}
+
 PathMaker::PathMaker(Model const& model, bool single_precision, Tuning tuning)
     : model_(&model),
       choice_(model.settings().choice("paths", {"auto", "circulant", "hosking"}, "auto")),
@@ -195,8 +200,7 @@ std::shared_ptr<PathParams const> PathMaker::paths(Index slots) {
 Part part_of(Problem const& problem, GaussianJob job, double scoring) {
   PathParams const& paths = *job.paths;
   double const work = path_work(paths) + scoring;
-  Index multiple = 8;
-  if (paths.generator != Generator::circulant) multiple = paths.blocks.empty() ? 128 : 32;
+  Index const multiple = paths_at_once(paths);
   return {.sampler = problem.backend.prepare(std::move(job)),
           .work = work,
           .chunk = chunk_for(work, multiple)};

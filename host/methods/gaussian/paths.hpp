@@ -24,6 +24,8 @@ double path_work(Generator generator, double points);
 double path_work(double slots);
 /// The same for given tables.
 double path_work(PathParams const& paths);
+/// A chunk should be a multiple of this.
+Index paths_at_once(PathParams const& paths);
 
 /// Applies `paths` under [method] and `--precision`, and shares tables between levels.
 class PathMaker {

@@ -79,7 +79,7 @@ bool Search::is_close(Point const& above, Point const& below, bool precise) cons
 }
 
 /// False if the target lies outside the range.
-bool Search::close_in(bool precise) {
+bool Search::close_in(bool precise, std::function<bool()> const& is_late) {
   for (int turn = 0; turn < most_turns; ++turn) {
     Point const* const above = last_above();
     Point const* const below = first_below();
@@ -89,7 +89,7 @@ bool Search::close_in(bool precise) {
       add(beyond(upwards), precise);
       continue;
     }
-    if (is_close(*above, *below, precise)) return true;
+    if (is_close(*above, *below, precise) || is_late()) return true;
     double const x = between(*above, *below, turn);
     if (std::ranges::count(points_, whole_ ? std::round(x) : x, &Point::x) > 0) {
       if (turn % 3 == 2) return true;
@@ -100,15 +100,17 @@ bool Search::close_in(bool precise) {
   return last_above() != nullptr && first_below() != nullptr;
 }
 
-Interval Search::root(double start) {
+Interval Search::root(double start, std::function<bool()> const& is_late) {
   add(start, false);
-  bool found = close_in(false);
-  std::vector<double> again = {points_.front().x};
-  if (found) again = {last_above()->x, first_below()->x};
-  if (!found && first_below() == nullptr) again = {points_.back().x};
-  points_.clear();
-  for (double const x : again) add(x, true);
-  found = close_in(true);
+  bool found = close_in(false, is_late);
+  if (!is_late()) {
+    std::vector<double> again = {points_.front().x};
+    if (found) again = {last_above()->x, first_below()->x};
+    if (!found && first_below() == nullptr) again = {points_.back().x};
+    points_.clear();
+    for (double const x : again) add(x, true);
+    found = close_in(true, is_late);
+  }
   if (!found) {
     bool const met = last_above() == nullptr;
     doubt_ = met ? points_.front().doubt : points_.back().doubt;
@@ -126,6 +128,10 @@ Interval Search::root(double start) {
     double const x = above.x > 0 ? above.x * std::pow(below.x / above.x, share) : share * below.x;
     return std::max(whole_ ? std::ceil(x - 1e-9) : x, least_);
   };
+  if (!is_close(above, below, true) && is_late()) {
+    doubt_ = "the time ran out before the search had closed in; allow more time";
+    return {.estimate = at(0), .ci_low = above.x, .ci_high = below.x};
+  }
   return {.estimate = at(0), .ci_low = at(margin), .ci_high = at(-margin)};
 }
 

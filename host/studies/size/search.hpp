@@ -19,7 +19,8 @@ class Search {
   Search(Probe probe, double target, double least, double most, bool whole);
 
   /// The root is `least` if that already meets the target, and infinite if `most` does not.
-  Interval root(double start);
+  /// Once `is_late` says so, the search ends as soon as it has a point on either side.
+  Interval root(double start, std::function<bool()> const& is_late);
   /// Why the root cannot be trusted, if it cannot.
   [[nodiscard]] std::string const& doubt() const { return doubt_; }
 
@@ -37,7 +38,7 @@ class Search {
   [[nodiscard]] double beyond(bool upwards) const;
   [[nodiscard]] double between(Point const& above, Point const& below, int turn) const;
   [[nodiscard]] bool is_close(Point const& above, Point const& below, bool precise) const;
-  bool close_in(bool precise);
+  bool close_in(bool precise, std::function<bool()> const& is_late);
 
   Probe probe_;
   double target_;

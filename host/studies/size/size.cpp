@@ -4,12 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "host/engine/plan.hpp"
 #include "host/engine/warnings.hpp"
-#include "host/model/document.hpp"
+#include "host/methods/copula/methods.hpp"
+#include "host/studies/estimate.hpp"
 #include "host/studies/seat.hpp"
+#include "host/studies/size/ladder.hpp"
 #include "host/studies/size/search.hpp"
+#include "host/studies/size/unknown.hpp"
 #include "raretail/error.hpp"
 #include "raretail/run.hpp"
 
@@ -19,83 +22,97 @@ namespace {
 constexpr double rough_rel_error = 0.1;
 /// Seconds for the whole search, when no stopping rule is given.
 constexpr double default_time_limit = 600;
+constexpr double widest_range = 1e12;
 
-/// What is being varied: x, above `floor`.
-struct Unknown {
-  std::string key;
-  double floor = 0;
-  double start = 1;
-  double least = 0;
-  bool whole = false;
-  bool inverse = false;  // a packet link's rate is given as its mean service time
-
-  [[nodiscard]] Scenario put(Scenario const& scenario, double x) const {
-    return scenario.with({.key = key,
-                          .value = fmt::format("{:.17e}", inverse ? 1 / (floor + x) : floor + x),
-                          .place = "size"});
+/// Makes the runs of one sizing, within its time, and lists what they found.
+class Runs {
+ public:
+  Runs(Unknown const& unknown, Options options, Sizing& sizing)
+      : unknown_(&unknown),
+        options_(std::move(options)),
+        sizing_(&sizing),
+        clock_(own_clock(options_.time_limit.value_or(options_.rel_error || options_.replications
+                                                          ? infinity
+                                                          : default_time_limit),
+                         {})) {
+    options_.checkpoint.clear();
+    if (!options_.rel_error && !options_.replications)
+      options_.rel_error = Sizing::default_rel_error;
   }
+
+  [[nodiscard]] Stopwatch const& clock() const { return clock_; }
+  /// Some time is kept for the check.
+  [[nodiscard]] bool is_late() const { return clock_.left() <= 0.15 * clock_.seconds(); }
+  [[nodiscard]] bool is_rough_enough() const {
+    return !options_.replications && options_.rel_error >= rough_rel_error;
+  }
+
+  /// No one run may use up the time, and a rough one must not chase a level far too deep.
+  Result one(double x, bool precise) {
+    Result result = run(unknown_->put(x), options_for(precise, precise ? 1 / 3.0 : 1 / 12.0));
+    list({x}, result);
+    return result;
+  }
+
+  std::vector<LevelResult> ladder(std::vector<double> const& x, bool precise) {
+    Result result = estimate(unknown_->at(x), options_for(precise, precise ? 0.7 : 0.35));
+    list(x, result);
+    return std::move(result.results);
+  }
+
+ private:
+  [[nodiscard]] Options options_for(bool precise, double share) const {
+    if (interrupted(options_)) throw std::runtime_error("interrupted before a size was found");
+    Options own = options_;
+    if (!precise) own.rel_error = std::max(own.rel_error.value_or(0), rough_rel_error);
+    own.time_limit = std::max(std::min(share * clock_.left(), precise ? infinity : 30), 1e-3);
+    return own;
+  }
+
+  void list(std::vector<double> const& x, Result const& result) {
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      sizing_->tried.push_back(unknown_->floor + x[i]);
+      sizing_->probabilities.push_back(result.results[i].estimate);
+    }
+    // Each run may be too short to report by itself.
+    replications_ += result.replications;
+    if (!options_.progress || since_report_.seconds() < 0.25) return;
+    LevelResult const& middle = result.results[x.size() / 2];
+    options_.progress({.level = middle.level,
+                       .estimate = middle.estimate,
+                       .std_error = middle.std_error,
+                       .replications = replications_});
+    since_report_ = Stopwatch();
+  }
+
+  Unknown const* unknown_;
+  Options options_;
+  Sizing* sizing_;
+  Stopwatch clock_;
+  Stopwatch since_report_;
+  Index replications_ = 0;
 };
 
-/// A typical size of one slot's departure from the mean.
-double spread_of(Model const& model) {
-  double variance = model.traffic.gaussian ? model.traffic.gaussian->covariance.at(0) : 0;
-  for (SourceClass const& source : model.traffic.classes)
-    variance += source.grain * model.traffic.mean;
-  return variance > 0 ? std::sqrt(variance) : 1;
-}
-
-bool has_whole_queue(Model const& model) {
-  auto const whole = [](double x) { return x == std::floor(x); };
-  if (model.measure.quantity == Quantity::delay) return false;
-  return model.link().service ||
-         (!model.traffic.gaussian && !model.is_network() && whole(model.link().capacity) &&
-          std::ranges::all_of(model.traffic.classes, &SourceClass::whole));
-}
-
-Model checked(Scenario const& scenario) {
-  Model model = read_model(resolved(scenario));
-  if (model.measure.quantity != Quantity::pmf) return model;
-  throw InputError(model.name(), "a pmf has no target to meet",
-                   "Use --quantity overflow, loss or delay.");
-}
-
-Unknown buffer_unknown(Scenario& scenario) {
-  Value root = scenario.document().root;
-  scenario = scenario.with({.key = measured_link(root).key + "buffer", .value = "none"})
-                 .with({.key = "measure.levels", .value = "1"});
-  Model const model = checked(scenario);
-  bool const whole = has_whole_queue(model);
-  double const start = 4 * spread_of(model) / model.work_at(1);
-  return {.key = "measure.levels",
-          .start = whole ? std::ceil(start) : start,
-          .least = whole ? 0 : 1e-6 * start,
-          .whole = whole};
-}
-
-Unknown capacity_unknown(Scenario& scenario, std::vector<std::string>& warnings) {
-  Value root = scenario.document().root;
-  auto const [link, table] = measured_link(root);
-  Unknown unknown{.key = link + "capacity", .inverse = table->find("service") != nullptr};
-  if (unknown.inverse) unknown.key = link + "service.mean";
-  Value const* const measure = scenario.document().root.find("measure");
-  if ((measure == nullptr || measure->find("levels") == nullptr) &&
-      table->find("buffer") != nullptr) {
-    scenario =
-        scenario.with({.key = "measure.levels", .value = toml_inline(*table->find("buffer"))})
-            .with({.key = link + "buffer", .value = "none"});
+Root root_of(Unknown const& unknown, double target, std::string const& method, Runs& runs) {
+  double const most = std::ceil(widest_range * unknown.start);
+  double start = unknown.start;
+  auto const is_late = [&] { return runs.is_late(); };
+  if (copula::covers(unknown.model)) {
+    Ladder const ladder(
+        [&, guess = copula::guesser(unknown.model)](double x) { return guess(unknown.at({x})); },
+        unknown.least, most);
+    // Plain runs follow one capacity at a time.
+    if (unknown.is_demanded() && (method != "plain" || !unknown.level)) {
+      auto const probe = [&](auto const& x, bool precise) { return runs.ladder(x, precise); };
+      if (auto const root = ladder.root(probe, target, !runs.is_rough_enough(), is_late))
+        return *root;
+    }
+    start = ladder.x_at(std::log(target));
   }
-  Model const model = checked(unknown.put(scenario, unknown.inverse ? 1e9 : 1e30));
-  double const level = std::ranges::max(model.measure.levels);
-  if (model.measure.levels.size() > 1)
-    warnings.push_back(fmt::format("the capacity is for the highest of the levels, {:g}", level));
-  scenario = scenario.with({.key = "measure.levels", .value = fmt::format("{}", level)});
-  double const mean = std::max(model.offered_to(model.links.size() - 1), 0.0);
-  bool const may_overload = model.measure.horizon || model.buffer_at(level) < infinity;
-  unknown.floor = may_overload ? 0 : mean;
-  // Runs near full load are the slowest, so the search comes from above.
-  unknown.start = mean - unknown.floor + (unknown.inverse ? mean : spread_of(model));
-  unknown.least = 1e-4 * unknown.start;
-  return unknown;
+  Search search([&](double x, bool precise) { return runs.one(x, precise).results.front(); },
+                target, unknown.least, most, unknown.whole);
+  Interval const root = search.root(start, is_late);
+  return {.interval = root, .doubt = search.doubt()};
 }
 
 }  // namespace
@@ -105,35 +122,21 @@ Sizing size(Scenario const& scenario, Target const& target, Options const& optio
   if (std::isnan(target.probability) || target.probability < 1e-250 || target.probability >= 1)
     throw InputError("--target", "it is not a probability from 1e-250 to below 1",
                      "Try --target 1e-9.");
-  bool const ruled = options.rel_error || options.replications;
-  Stopwatch const clock =
-      own_clock(options.time_limit.value_or(ruled ? infinity : default_time_limit), {});
   Sizing sizing{.target = target};
-  Scenario base = scenario;
-  Unknown const unknown =
-      target.find == "buffer" ? buffer_unknown(base) : capacity_unknown(base, sizing.warnings);
-  auto const run_at = [&](double x, bool precise) {
-    if (interrupted(options)) throw std::runtime_error("interrupted before a size was found");
-    Options own = options;
-    own.checkpoint.clear();
-    if (!ruled) own.rel_error = Sizing::default_rel_error;
-    if (!precise) own.rel_error = std::max(own.rel_error.value_or(0), rough_rel_error);
-    // No one run may use up the time, and a rough one must not chase a level far too deep.
-    own.time_limit = std::max(precise ? clock.left() / 3 : std::min(clock.left() / 12, 30.0), 1e-3);
-
-    Result result = run(unknown.put(base, x), own);
-    sizing.tried.push_back(unknown.floor + x);
-    sizing.probabilities.push_back(result.results.front().estimate);
-    return result;
-  };
-  Search search([&](double x, bool precise) { return run_at(x, precise).results.front(); },
-                target.probability, unknown.least, std::ceil(1e12 * unknown.start), unknown.whole);
-  Interval const root = search.root(unknown.start);
+  Unknown unknown;
+  Runs runs(unknown, options, sizing);
+  unknown = target.find == "buffer" ? Unknown::buffer(scenario)
+                                    : Unknown::capacity(scenario, sizing.warnings);
+  Fields const settings = unknown.model.settings();
+  bool const named = options.method.empty() && settings.has("name");
+  auto const [root, doubt] =
+      root_of(unknown, target.probability, named ? settings.text("name") : options.method, runs);
   if (root.estimate == infinity) {
-    throw InputError("--target",
-                     fmt::format("no {} up to {:.3g} meets it", target.find, 1e12 * unknown.start),
-                     "The tail is too heavy for that: raise the target, or find the other of "
-                     "buffer and capacity.");
+    throw InputError(
+        "--target",
+        fmt::format("no {} up to {:.3g} meets it", target.find, widest_range * unknown.start),
+        "The tail is too heavy for that: raise the target, or find the other of "
+        "buffer and capacity.");
   }
   if (root.estimate == unknown.least)
     sizing.warnings.push_back(
@@ -141,14 +144,14 @@ Sizing size(Scenario const& scenario, Target const& target, Options const& optio
   sizing.value = unknown.floor + root.estimate;
   sizing.ci_low = unknown.floor + root.ci_low;
   sizing.ci_high = unknown.floor + root.ci_high;
-  sizing.reliable = search.doubt().empty();
-  if (!sizing.reliable) sizing.warnings.push_back("the size is unreliable: " + search.doubt());
-  sizing.check = run_at(root.estimate, false);
+  sizing.reliable = doubt.empty();
+  if (!sizing.reliable) sizing.warnings.push_back("the size is unreliable: " + doubt);
+  sizing.check = runs.one(root.estimate, false);
   sizing.unit = sizing.check.level_unit;
-  sizing.slot = read_model(sizing.check.scenario).slot;
+  sizing.slot = unknown.model.slot;
   std::ranges::remove_copy_if(sizing.check.warnings, std::back_inserter(sizing.warnings),
                               is_about_levels);
-  sizing.seconds = clock.seconds();
+  sizing.seconds = runs.clock().seconds();
   return sizing;
 }
 

@@ -1,0 +1,120 @@
+#include "host/studies/size/unknown.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/methods/copula/methods.hpp"
+#include "host/model/document.hpp"
+#include "raretail/error.hpp"
+
+namespace raretail {
+namespace {
+
+/// A typical size of one slot's departure from the mean.
+double spread_of(Model const& model) {
+  double variance = model.traffic.gaussian ? model.traffic.gaussian->covariance.at(0) : 0;
+  for (SourceClass const& source : model.traffic.classes)
+    variance += source.grain * model.traffic.mean;
+  return variance > 0 ? std::sqrt(variance) : 1;
+}
+
+bool has_whole_queue(Model const& model) {
+  auto const whole = [](double x) { return x == std::floor(x); };
+  if (model.measure.quantity == Quantity::delay) return false;
+  return model.link().service ||
+         (!model.traffic.gaussian && !model.is_network() && whole(model.link().capacity) &&
+          std::ranges::all_of(model.traffic.classes, &SourceClass::whole));
+}
+
+Model checked(Scenario const& scenario) {
+  Model model = read_model(resolved(scenario));
+  if (model.measure.quantity != Quantity::pmf) return model;
+  throw InputError(model.name(), "a pmf has no target to meet",
+                   "Use --quantity overflow, loss or delay.");
+}
+
+/// The highest of the levels on a link of `typical` capacity. A level that was given as a time
+/// shows itself by growing with the link.
+Measure::Demand highest_level(Model const& model, Model const& faster, double typical) {
+  Measure::Demand highest;
+  for (std::size_t i = 0; i < model.measure.levels.size(); ++i) {
+    double const level = model.measure.levels[i];
+    auto const own = faster.measure.levels[i] == level
+                         ? Measure::Demand{.work = level}
+                         : Measure::Demand{.delay = level / model.link().capacity};
+    if (own.work + own.delay * typical > highest.work + highest.delay * typical) highest = own;
+  }
+  return highest;
+}
+
+}  // namespace
+
+Unknown Unknown::buffer(Scenario const& scenario) {
+  Value root = scenario.document().root;
+  Unknown unknown{
+      .base = scenario.with({.key = measured_link(root).key + "buffer", .value = "none"})
+                  .with({.key = "measure.levels", .value = "1"}),
+      .key = "measure.levels"};
+  Model const& model = unknown.model = checked(unknown.base);
+  unknown.whole = has_whole_queue(model);
+  double const start = 4 * spread_of(model) / model.work_at(1);
+  unknown.start = unknown.whole ? std::ceil(start) : start;
+  unknown.least = unknown.whole ? 0 : 1e-6 * start;
+  return unknown;
+}
+
+Unknown Unknown::capacity(Scenario const& scenario, std::vector<std::string>& warnings) {
+  Value root = scenario.document().root;
+  auto const [link, table] = measured_link(root);
+  Unknown unknown{
+      .base = scenario, .key = link + "capacity", .inverse = table->find("service") != nullptr};
+  if (unknown.inverse) unknown.key = link + "service.mean";
+  Value const* const measure = scenario.document().root.find("measure");
+  if ((measure == nullptr || measure->find("levels") == nullptr) &&
+      table->find("buffer") != nullptr) {
+    unknown.base =
+        scenario.with({.key = "measure.levels", .value = toml_inline(*table->find("buffer"))})
+            .with({.key = link + "buffer", .value = "none"});
+  }
+  double const fast = unknown.inverse ? 1e9 : 1e30;
+  Model const& model = unknown.model = checked(unknown.put(fast));
+  double const mean = std::max(model.offered_to(model.links.size() - 1), 0.0);
+  // Runs near full load are the slowest, so the search comes from above.
+  double const typical = mean + (unknown.inverse ? mean : spread_of(model));
+  auto const level = highest_level(model, checked(unknown.put(2 * fast)), typical);
+  std::string const text =
+      level.delay > 0 ? fmt::format("{:.12g} slots", level.delay) : fmt::format("{}", level.work);
+  if (model.measure.levels.size() > 1)
+    warnings.push_back("the capacity is for the highest of the levels, " + text);
+  unknown.base = unknown.base.with({.key = "measure.levels", .value = text});
+  unknown.level =
+      model.measure.quantity == Quantity::delay ? Measure::Demand{.delay = level.work} : level;
+  bool const may_overload = model.measure.horizon || model.buffer_at(level.work) < infinity;
+  unknown.floor = may_overload ? 0 : mean;
+  unknown.start = typical - unknown.floor;
+  unknown.least = 1e-4 * unknown.start;
+  return unknown;
+}
+
+Scenario Unknown::put(double x) const {
+  return base.with({.key = key,
+                    .value = fmt::format("{:.17e}", inverse ? 1 / (floor + x) : floor + x),
+                    .place = "size"});
+}
+
+bool Unknown::is_demanded() const {
+  return copula::covers(model) && model.buffer_at(1) == infinity;
+}
+
+Model Unknown::at(std::vector<double> const& x) const {
+  Model ladder = model;
+  ladder.measure.levels = x;
+  for (double& value : ladder.measure.levels) value += floor;
+  ladder.measure.demand = level;
+  if (level) ladder.links.back().capacity = ladder.measure.levels.back();
+  return ladder;
+}
+
+}  // namespace raretail
