@@ -44,10 +44,21 @@ Group::Group(Problem const& problem, Sums const& sums, std::vector<Member> membe
       sums_(&sums),
       members_(std::move(members)),
       most_slots_(problem.tuning.number(
-          "slots", [&] { return problem.goal.clock.left() > 0 ? most_slots : most_late_slots; })) {}
+          "slots", [&] { return problem.goal.clock.left() > 0 ? most_slots : most_late_slots; })) {
+  profiles_ = {middle().profile};
+  if (members_.front().profile.log_guess > members_.back().profile.log_guess + 2)
+    profiles_ = {members_.front().profile, members_.back().profile};
+  // A bounded marginal or a cycle gives far less luck than a normal law would, so the shifts must
+  // also cover doing without it.
+  for (double const luck : {0.25, 0.0}) {
+    if (unshifted_rate(luck > 0 ? middle().profile : profiles_.back()) < 0.7) break;
+    if (Profile wary(sums, middle().event, luck); !wary.bursts.empty())
+      profiles_.push_back(std::move(wary));
+  }
+}
 
 bool Group::may_need_guide() const {
-  return unshifted_rate(middle().profile) > 1;
+  return unshifted_rate(middle().profile) > 0.25;
 }
 
 double Group::tolerance() const {
@@ -60,6 +71,7 @@ Index Group::slots_for(Profile const& profile, double tolerance) const {
 
 Index Group::slots_for(double tolerance) const {
   Index most = 1;
+  for (Profile const& profile : profiles_) most = std::max(most, slots_for(profile, tolerance));
   for (Member const& member : members_) most = std::max(most, slots_for(member.profile, tolerance));
   return most;
 }
@@ -115,9 +127,6 @@ Part Group::part_of(Stage stage) const {
 Design Group::shifted() const {
   Design design{.slots = slots_for(tolerance()), .log_unit = middle().profile.log_guess};
   design.omitted = omitted(design.slots);
-  std::vector<Profile const*> profiles = {&middle().profile};
-  if (members_.front().profile.log_guess > members_.back().profile.log_guess + 2)
-    profiles = {&members_.front().profile, &members_.back().profile};
   std::vector<Index> ends = {design.slots};
   if (Index const early = slots_for(late_share);
       design.slots > std::max(3 * early, least_staged_slots))
@@ -125,7 +134,7 @@ Design Group::shifted() const {
   Index from = 0;
   for (Index const slots : ends) {
     Latent latent = Latent::cheapest(sums_->source(), slots, problem_->single_precision);
-    auto shifts = shifts_for(profiles, latent.lags, from, design.log_unit);
+    auto shifts = shifts_for(profiles_, latent.lags, from, design.log_unit);
     design.parts.push_back(
         part_of({.paths = std::move(latent.paths), .from = from, .shifts = std::move(shifts)}));
     from = slots;
@@ -153,8 +162,7 @@ Design Group::guided() const {
               .guide_unit = design.log_unit};
   if (process.variance < least_guided_variance) return {};
   if (guidance.profile.likeliest().u > 0.3) {
-    Profile const* const profile = &guidance.profile;
-    stage.shifts = shifts_for({&profile, 1}, rest.lags, 0, 0);
+    stage.shifts = shifts_for({&guidance.profile, 1}, rest.lags, 0, 0);
   }
   stage.guide =
       TiltedChain(sums_->marginal(), process, guidance.theta, guidance.cap, guidance.constant)

@@ -50,6 +50,7 @@ class Group {
   Sums const* sums_;
   std::vector<Member> members_;
   double most_slots_;
+  std::vector<Profile> profiles_;  // that the shifts cover
 };
 
 }  // namespace raretail::copula

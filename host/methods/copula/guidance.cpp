@@ -72,20 +72,28 @@ class Bounds {
     // Gauss and Hermite's three points stand for the rest's own changes within the span.
     double const apart = std::numbers::sqrt3 * std::sqrt(1 - each * each);
     double const most_u = std::min((highest_node - 2) / std::max(each, 1e-9), 38.0);
-    Burst best{.length = slots, .rate = 0, .theta = tilts_.begin()->first};
-    for (auto const& tilt : tilts_) {
-      auto const rate = [&](double u) {
-        double const at = u * each;
-        Growth const& growth = tilt.second;
-        return tilt.first * (event_->level + event_->capacity * slots) + u * u / 2 -
-               slots * (growth(at - apart) + 4 * growth(at) + growth(at + apart)) / 6;
-      };
-      double const u = each > 0 ? find_minimum(rate, 0, most_u, 10) : 0;
-      double const found = rate(u);
-      if (found < best.rate) break;
-      best = {.length = slots, .u = u, .rate = found, .theta = tilt.first};
+    auto const at = [&](double u) {
+      Burst best{.length = slots, .u = u, .rate = 0, .theta = tilts_.begin()->first};
+      for (auto const& [theta, growth] : tilts_) {
+        double const node = u * each;
+        double const rate =
+            theta * (event_->level + event_->capacity * slots) -
+            slots * (growth(node - apart) + 4 * growth(node) + growth(node + apart)) / 6;
+        if (rate < best.rate) break;
+        best.rate = rate;
+        best.theta = theta;
+      }
+      best.rate += u * u / 2;
+      return best;
+    };
+    Burst best = at(0);
+    if (each == 0) return best;
+    // There may be two ways, one mostly by the rest and one mostly by the tilt.
+    for (int u = 1; u < most_u && u * u < 2 * best.rate; ++u) {
+      if (Burst const tried = at(u); tried.rate < best.rate) best = tried;
     }
-    return best;
+    return at(find_minimum([&](double u) { return at(u).rate; }, std::max(best.u - 1, 0.0),
+                           std::min(best.u + 1, most_u), 7));
   }
 
  private:
@@ -123,7 +131,7 @@ Guidance guidance_for(Sums const& sums, Event const& event, Profile const& ungui
                       Autoregression process) {
   Bounds bounds(sums, event, process);
   double const scale = std::max(unguided.likeliest().theta, 0.1 / bounds.cap());
-  for (double const factor : {1 / 16.0, 1 / 8.0, 0.25, 0.5, 1.0, 2.0}) bounds.add(factor * scale);
+  for (int power = -4; power <= 3; ++power) bounds.add(std::ldexp(scale, power));
   double const longest = std::min(3 * unguided.slots_for(1e-4), unguided.end_of_time);
   auto const bursts = [&](auto const& next) {
     std::vector<Burst> found = {bounds.burst(1)};

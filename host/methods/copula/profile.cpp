@@ -20,26 +20,27 @@ constexpr double caution = 0.85;
 /// given u, so the rate is the least u²/2 + (need - mean)² / (2 variance).
 class Finder {
  public:
-  Finder(Sums const& sums, Event const& event)
-      : sums_(&sums), event_(&event), margin_(event.capacity - sums.marginal().mean()) {}
+  Finder(Sums const& sums, Event const& event, double luck)
+      : sums_(&sums),
+        event_(&event),
+        luck_(luck),
+        margin_(event.capacity - sums.marginal().mean()) {}
 
   [[nodiscard]] Burst burst(double start, double length) const {
     Burst best{.start = start, .length = length};
     double const variance = sums_->variance(length);
-    double const need = event_->level + event_->capacity * length + margin_ * start;
+    double const need = event_->level + event_->capacity * (start + length);
     // The slots between the window and the observation rise with it.
-    double const between = start > 0 ? sums_->variance(start + length) - sums_->variance(start) : 0;
-    double const drag =
-        start > 0 ? std::max(sums_->gain() * (between - variance) / 2 / std::sqrt(variance), 0.0)
-                  : 0;
+    double const shared =
+        start > 0 ? (sums_->variance(start + length) - sums_->variance(start) - variance) / 2 : 0;
+    double const explained = std::min(shared * shared / variance, start * start);
     auto const excess = [&](double u) {
-      Work work = sums_->given(length, variance, u);
-      work.mean += drag * u - need;
-      return work;
+      Work const work = sums_->given(length, variance, u);
+      double const between =
+          shared > 0 ? sums_->given(start, explained, u).mean : start * sums_->marginal().mean();
+      return Work{.mean = work.mean + between - need, .variance = luck_ * work.variance};
     };
-    if (sums_->marginal().peak() * (start + length) <=
-        event_->level + event_->capacity * (start + length))
-      return best;
+    if (sums_->marginal().peak() * (start + length) <= need) return best;
     double high = 0;
     for (double step = 32; step > 0.2; step /= 2) {
       if (high + step <= most_u && excess(high + step).mean < 0) high += step;
@@ -122,6 +123,7 @@ class Finder {
  private:
   Sums const* sums_;
   Event const* event_;
+  double luck_;
   double margin_;
 };
 
@@ -168,9 +170,9 @@ Profile::Profile(std::vector<Burst> found, double most_time)
   log_guess = likeliest().log_chance() + std::log(whole_of(*this));
 }
 
-Profile::Profile(Sums const& sums, Event const& event)
+Profile::Profile(Sums const& sums, Event const& event, double luck)
     : end_of_time(event.horizon ? static_cast<double>(*event.horizon) : infinity) {
-  Finder const finder(sums, event);
+  Finder const finder(sums, event, luck);
   bool const forgets = !event.horizon && event.buffer < infinity;
   if (forgets && event.capacity <= sums.marginal().mean()) end_of_time = finder.forgetting_time();
   auto const spans = finder.spans(std::min(end_of_time, longest_time));

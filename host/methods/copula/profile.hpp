@@ -42,7 +42,9 @@ struct Burst {
 };
 
 struct Profile {
-  Profile(Sums const& sums, Event const& event);
+  /// A window's work still varies once its Gaussian sum is known. `luck` is the share of that
+  /// variance which is counted on.
+  Profile(Sums const& sums, Event const& event, double luck = 1);
   /// Of bursts that were found in another way.
   Profile(std::vector<Burst> found, double most_time);
 

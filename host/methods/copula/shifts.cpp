@@ -51,7 +51,7 @@ std::vector<Shift> shifts_of(Profile const& profile, Index from, Index slots) {
 
 }  // namespace
 
-ShiftsParams shifts_for(std::span<Profile const* const> profiles, std::vector<double> const& lags,
+ShiftsParams shifts_for(std::span<Profile const> profiles, std::vector<double> const& lags,
                         Index from, double log_unit) {
   Index const slots = std::ssize(lags) - 1;
   ShiftsParams params = no_shifts(slots);
@@ -62,8 +62,8 @@ ShiftsParams shifts_for(std::span<Profile const* const> profiles, std::vector<do
     params.reach[slots - k] = params.reach[slots - k + 1] - lags[k - 1];
   }
   std::vector<Shift> shifts = {{.start = 0, .end = 1, .u = 0, .share = unshifted_share}};
-  for (Profile const* profile : profiles) {
-    for (Shift shift : shifts_of(*profile, from, slots)) {
+  for (Profile const& profile : profiles) {
+    for (Shift shift : shifts_of(profile, from, slots)) {
       shift.share /= static_cast<double>(profiles.size());
       shifts.push_back(shift);
     }

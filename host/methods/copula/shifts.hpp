@@ -11,7 +11,7 @@ namespace raretail::copula {
 
 /// The mixture is for crossings that come after `from` slots, and for scores in units of
 /// exp(`log_unit`). `lags` is the autocovariance of the paths, up to their length.
-ShiftsParams shifts_for(std::span<Profile const* const> profiles, std::vector<double> const& lags,
+ShiftsParams shifts_for(std::span<Profile const> profiles, std::vector<double> const& lags,
                         Index from, double log_unit);
 
 /// Moves no path.
