@@ -1,195 +1,79 @@
 #include "host/cli/arguments.hpp"
 
-#include <CLI/App.hpp>
-#include <CLI/Config.hpp>
-#include <CLI/Formatter.hpp>
 #include <algorithm>
 #include <array>
-#include <charconv>
-#include <cmath>
 #include <filesystem>
+
+#include "host/cli/flags.hpp"
 
 namespace raretail::cli {
 namespace {
 
-/// Reads 1e6 as a whole number too, and refuses a negative one that would wrap round.
-template <class T>
-T number_from(std::string const& flag, std::string const& text) {
-  long double value = 0;
-  auto const [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  bool const whole = std::is_integral_v<T>;
-  if (error == std::errc() && end == text.data() + text.size() && value >= 0 &&
-      value <= std::numeric_limits<T>::max() && (!whole || value == std::floor(value))) {
-    return static_cast<T>(value);
-  }
-  throw InputError(
-      flag, '"' + text + "\" is not understood",
-      whole ? "Give a whole number, from 0 up." : "Give a positive number, such as 0.01.");
-}
-
-template <class T, class Target>
-void add_number(CLI::App& command, char const* flag, Target& target, std::string const& help) {
-  command
-      .add_option_function<std::string>(
-          flag, [&target, flag](std::string const& text) { target = number_from<T>(flag, text); },
-          help)
-      ->type_name(std::is_integral_v<T> ? "N" : "X");
-}
-
-void add_settings(CLI::App& command, std::string const& flag, std::vector<Setting>& settings,
-                  std::string const& help) {
-  auto const add = [&settings, flag](std::vector<std::string> const& given) {
-    for (std::string const& text : given) {
-      std::string const place = std::string(flag).append(" ").append(text);
-      std::size_t const equals = text.find('=');
-      if (equals == std::string::npos)
-        throw InputError(place, "there is no = in it", "Write link.capacity=6, say.");
-      settings.push_back(
-          {.key = text.substr(0, equals), .value = text.substr(equals + 1), .place = place});
-    }
-  };
-  command.add_option_function<std::vector<std::string>>(flag, add, help)
-      ->allow_extra_args(false)
-      ->type_name("KEY=VALUE")
-      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
-}
-
-void add_shorthand(CLI::App& command, Arguments& arguments, std::string const& flag,
-                   std::string const& key, std::string const& help) {
-  command.add_option_function<std::string>(
-      flag,
-      [&arguments, flag, key](std::string const& value) {
-        arguments.settings.push_back({.key = key, .value = value, .place = flag});
+void add_size(CLI::App& app, Arguments& arguments) {
+  CLI::App& size = add_estimator(
+      add_command(
+          app, arguments, "size",
+          "Find the buffer or capacity that meets a target, or for how long",
+          "  raretail size link.toml --target 1e-9 --find buffer\n"
+          "  raretail size capture.pcap --buffer 20ms --target 1e-9 --find capacity\n"
+          "  raretail size capture.pcap --find curve --buffer 5ms,20ms,100ms --plot curve.svg\n"
+          "  raretail size capture.pcap --capacity 1Gbps --buffer 20ms --find time --growth "
+          "30%/year"),
+      arguments);
+  add_method_and_trace(size, arguments);
+  add_number<double>(size, "--target", arguments.target.probability,
+                     "The probability or loss allowed (1e-9)");
+  size.add_option("--find", arguments.target.find,
+                  "buffer, capacity, curve (the capacity at each of several buffers) or time");
+  size.add_option_function<std::string>(
+      "--growth",
+      [&arguments](std::string const& text) {
+        arguments.target.growth = parse_growth(text);
+        arguments.has_growth = true;
       },
-      help);
+      "For --find time, such as 30%/year or 2%/month");
+  add_reports(size, arguments);
+  size.get_option("--rel-error")->description("Of the probability at the size found (0.02)");
+  size.get_option("--time-limit")->description("For the whole search (600 if no rule is given)");
 }
 
-void add_question(CLI::App& command, Arguments& arguments) {
-  add_shorthand(command, arguments, "--capacity", "link.capacity",
-                "The link's rate, such as 3Mbps");
-  add_shorthand(command, arguments, "--buffer", "link.buffer",
-                "The link's buffer; unlimited if absent");
-  add_shorthand(command, arguments, "--levels", "measure.levels", "Such as 50kB,2MB");
-  add_shorthand(command, arguments, "--quantity", "measure.quantity",
-                "overflow, loss, delay or pmf");
-  add_settings(command, "--set", arguments.settings,
-               "Change a scenario key; the value none removes it");
-}
-
-std::vector<int> devices_from(std::string const& text) {
-  std::vector<int> devices;
-  for (std::size_t start = 0; text != "all" && start <= text.size();) {
-    std::size_t const comma = std::min(text.find(',', start), text.size());
-    auto const [end, error] =
-        std::from_chars(text.data() + start, text.data() + comma, devices.emplace_back());
-    if (error != std::errc() || end != text.data() + comma) {
-      throw InputError("--devices", '"' + text + "\" is not understood",
-                       "Give all, or numbers such as 0,2.");
-    }
-    start = comma + 1;
-  }
-  return devices;
-}
-
-void add_hardware(CLI::App& command, Options& options, std::string const& backends) {
-  command.add_option("--backend", options.backend, backends);
-  command
-      .add_option_function<std::string>(
-          "--devices",
-          [&options](std::string const& text) { options.devices = devices_from(text); },
-          "The GPUs to use: all, or numbers such as 0,2")
-      ->type_name("LIST");
-  add_number<int>(command, "--threads", options.threads, "Default: every core");
-}
-
-void add_engine(CLI::App& command, Options& options) {
-  add_hardware(command, options, "auto, cuda, cpu or reference");
-  command.add_option("--precision", options.precision, "double or single");
-  add_number<std::uint64_t>(command, "--seed", options.seed, "Default: 1");
-}
-
-void add_stopping(CLI::App& command, Options& options) {
-  add_number<double>(command, "--rel-error", options.rel_error,
-                     "Stop at this relative standard error (0.05)");
-  add_number<std::int64_t>(command, "--replications", options.replications, "Stop after this many");
-  add_number<double>(command, "--time-limit", options.time_limit,
-                     "Stop after these seconds (120 if no rule is given)");
-}
-
-void add_reading(CLI::App& command, TraceOptions& reading) {
-  auto const add = [&](char const* flag, std::string& target, char const* help) {
-    command.add_option(flag, target, help)->group("Reading a trace");
-  };
-  add("--slot", reading.slot, "The length of a slot (10ms for packets)");
-  add("--column", reading.column, "The column of values, by name or number");
-  add("--time-column", reading.time_column, "The column of times, or none");
-  add("--kind", reading.kind, "packets, series or counter");
-  add("--unit", reading.unit, "Of the values: bytes, bits, kB, Mbps, ...");
-  add("--time-unit", reading.time_unit, "Of numeric times: s, ms, us, ns, min, h or d");
-  add("--decimal", reading.decimal, "point or comma");
-  add("--date-order", reading.date_order, "dmy or mdy");
-}
-
-CLI::App& add_command(CLI::App& app, Arguments& arguments, std::string const& name,
-                      std::string const& help, std::string const& examples) {
-  CLI::App& command = *app.add_subcommand(name, help);
-  command.footer("Examples:\n" + examples);
-  command.add_flag("--json", arguments.json, "Print JSON instead of a table");
-  return command;
-}
-
-CLI::App& add_estimator(CLI::App& command, Arguments& arguments) {
-  command.add_option("scenario", arguments.input, "A TOML scenario, or a JSON result to run again");
-  add_question(command, arguments);
-  add_engine(command, arguments.options);
-  add_stopping(command, arguments.options);
-  return command;
-}
-
-void add_plot(CLI::App& command, Arguments& arguments, std::string const& what) {
-  command.add_option("--plot", arguments.plot, "Draw " + what + " in this .svg, .png or .pdf file");
-}
-
-void add_reports(CLI::App& command, Arguments& arguments) {
-  command.add_option("--csv", arguments.csv, "Also write the results to this file");
-  add_plot(command, arguments, "the results");
-}
-
-void add_model(CLI::App& command, Arguments& arguments) {
-  command.add_option("--model", arguments.model,
-                     "To fit: auto, fgn, farima, poisson-bursts or onoff");
-}
-
-void add_method_and_trace(CLI::App& command, Arguments& arguments) {
-  command.add_option("--method", arguments.options.method,
-                     "auto, plain, twist, mixture, long-period, dpr, exact, ta, eta or eta-fitted");
-  command.add_option("--trace", arguments.trace,
-                     "Fit a model to this measured traffic; - is standard input");
-  add_model(command, arguments);
-  add_reading(command, arguments.reading);
-}
-
-CLI::App& add_trace_input(CLI::App& command, Arguments& arguments) {
-  command.add_option("file,--trace", arguments.trace, "Measured traffic; - is standard input")
-      ->required();
-  add_reading(command, arguments.reading);
-  return command;
-}
-
-void add_traffic_output(CLI::App& command, Arguments& arguments) {
-  command
-      .add_option("-o,--output", arguments.output.path,
-                  "A .txt, .csv, .npy, .pcap, .ns2 or .ns3 file; - is standard output")
-      ->required()
-      ->type_name("FILE");
-  add_number<std::int64_t>(command, "--packet-size", arguments.output.packet_size,
-                           "The largest packet, in bytes (1500)");
+void add_backtest(CLI::App& app, Arguments& arguments) {
+  CLI::App& backtest = add_trace_input(
+      add_command(app, arguments, "backtest", "Fit the start of a trace, and judge on the rest",
+                  "  raretail backtest capture.pcap --plot backtest.svg\n"
+                  "  raretail backtest export.csv --split 0.5 --buffer 5ms,50ms --target 1e-3"),
+      arguments);
+  add_number<double>(backtest, "--split", arguments.backtesting.split,
+                     "The share of the trace to fit (0.25)");
+  backtest
+      .add_option_function<std::vector<std::string>>(
+          "--target",
+          [&targets = arguments.backtesting.targets](std::vector<std::string> const& given) {
+            for (std::string const& text : given)
+              targets.push_back(number_from<double>("--target", text));
+          },
+          "Default: the powers of ten that the rest can resolve")
+      ->type_name("LIST")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+  add_measure(backtest, arguments);
+  backtest.get_option("--buffer")->description("Such as 50kB,2MB or 5ms,20ms; default: four sizes");
+  backtest.get_option("--levels")->description("The same, or the waits for --quantity delay");
+  backtest.get_option("--quantity")->description("overflow, loss or delay");
+  add_model(backtest, arguments);
+  add_engine(backtest, arguments.options);
+  add_stopping(backtest, arguments.options);
+  backtest.get_option("--rel-error")->description("Of the probability at each capacity (0.1)");
+  backtest.get_option("--time-limit")->description("For all the cases (600 if no rule is given)");
+  add_reports(backtest, arguments);
 }
 
 void add_estimators(CLI::App& app, Arguments& arguments) {
   CLI::App& run = add_estimator(
       add_command(app, arguments, "run", "Estimate overflow, loss or delay",
                   "  raretail run link.toml --rel-error 0.01 --sweep source.1.hurst=0.6,0.7,0.8\n"
+                  "  raretail run --trace capture.pcap --capacity 3Mbps\n"
                   "  raretail run --trace capture.pcap --capacity 3Mbps --levels 50kB,2MB"),
       arguments);
   add_method_and_trace(run, arguments);
@@ -199,19 +83,7 @@ void add_estimators(CLI::App& app, Arguments& arguments) {
                  "Save to this file as it runs, and go on from it if it exists")
       ->type_name("FILE");
 
-  CLI::App& size = add_estimator(
-      add_command(
-          app, arguments, "size", "Find the smallest buffer or capacity that meets a target",
-          "  raretail size link.toml --target 1e-9 --find buffer\n"
-          "  raretail size --trace capture.pcap --buffer 2MB --target 1e-9 --find capacity"),
-      arguments);
-  add_method_and_trace(size, arguments);
-  add_number<double>(size, "--target", arguments.target.probability,
-                     "The probability or loss allowed (1e-9)");
-  size.add_option("--find", arguments.target.find, "buffer or capacity");
-  add_plot(size, arguments, "the search");
-  size.get_option("--rel-error")->description("Of the probability at the size found (0.02)");
-  size.get_option("--time-limit")->description("For the whole search (600 if no rule is given)");
+  add_size(app, arguments);
 
   CLI::App& compare =
       add_estimator(add_command(app, arguments, "compare", "Run methods side by side",
@@ -239,7 +111,7 @@ void add_trace_tools(CLI::App& app, Arguments& arguments) {
                                        "  raretail analyze capture.pcap --slot 10ms\n  raretail "
                                        "analyze export.csv --column 'Bytes in'"),
                            arguments),
-           arguments, "each estimator's diagram");
+           arguments, "each estimator's diagram, and the mean and H over time");
 
   CLI::App& fit = add_trace_input(
       add_command(app, arguments, "fit", "Write the model that fits a trace as a scenario",
@@ -264,6 +136,7 @@ void add_trace_tools(CLI::App& app, Arguments& arguments) {
                 "The length of a slot; work is then in bytes");
   add_settings(generate, "--set", arguments.settings,
                "Change a scenario key; the value none removes it");
+  add_scale(generate, arguments);
   add_engine(generate, arguments.options);
   add_plot(generate, arguments, "each generator's histogram");
 
@@ -284,6 +157,7 @@ void add_trace_tools(CLI::App& app, Arguments& arguments) {
 void add_commands(CLI::App& app, Arguments& arguments) {
   add_estimators(app, arguments);
   add_trace_tools(app, arguments);
+  add_backtest(app, arguments);
   CLI::App& selftest =
       add_command(app, arguments, "selftest", "Check every backend of this machine",
                   "  raretail selftest\n  raretail selftest --backend cuda");
@@ -335,6 +209,8 @@ std::optional<Arguments> parse_arguments(int count, char const* const* words) {
                      "Try raretail run examples/deep.toml, or raretail --help.");
   }
   arguments.command = app.get_subcommands()[0]->get_name();
+  if (arguments.has_growth && app.get_subcommands()[0]->count("--find") == 0)
+    arguments.target.find = "time";
   if ((arguments.command == "run" || arguments.command == "size") && arguments.trace.empty() &&
       is_name_of_trace(arguments.input))
     std::swap(arguments.input, arguments.trace);

@@ -20,7 +20,10 @@ struct Arguments {
   std::vector<std::string> methods;
   std::vector<std::string> results;
   std::string model = "auto";
+  std::string tail = "exponential";
   Target target;
+  bool has_growth = false;
+  Backtesting backtesting;
   Generation generation;
   Shaping shaping;
   TraceFile output;

@@ -1,5 +1,6 @@
 // What each command does, through the public API alone.
 #include <algorithm>
+#include <array>
 #include <iostream>
 #include <map>
 
@@ -32,6 +33,19 @@ void print(Arguments const& arguments, Report const& report,
   warn(warnings);
 }
 
+template <class Report>
+void write_files(Arguments const& arguments, Report const& report) {
+  if (!arguments.csv.empty() && speaks(arguments)) write_file(arguments.csv, to_csv(report));
+  if (!arguments.plot.empty() && speaks(arguments)) write_plot(arguments.plot, figure_of(report));
+}
+
+template <class Report>
+int deliver(Arguments const& arguments, Report const& report) {
+  print(arguments, report, report.warnings);
+  write_files(arguments, report);
+  return 0;
+}
+
 /// What holds for all of several runs is said once, and anything else names its run.
 std::vector<std::string> warnings_of(Arguments const& arguments, std::vector<Result> const& runs) {
   std::map<std::string, std::size_t> counts;
@@ -57,8 +71,7 @@ void report(Arguments const& arguments, std::vector<Result> const& runs, bool as
   } else {
     print(arguments, runs.front(), warnings);
   }
-  if (!arguments.csv.empty() && speaks(arguments)) write_file(arguments.csv, to_csv(runs));
-  if (!arguments.plot.empty() && speaks(arguments)) write_plot(arguments.plot, figure_of(runs));
+  write_files(arguments, runs);
 }
 
 void require_one_input(Arguments const& arguments) {
@@ -72,11 +85,12 @@ void require_one_input(Arguments const& arguments) {
 Scenario scenario_of(Arguments const& arguments) {
   require_one_input(arguments);
   TraceOptions const& r = arguments.reading;
-  if (arguments.model != "auto" || !(r.column + r.time_column + r.kind + r.unit + r.time_unit +
-                                     r.decimal + r.date_order + r.slot)
-                                        .empty()) {
+  if (arguments.model != "auto" || arguments.tail != "exponential" ||
+      !(r.column + r.time_column + r.kind + r.unit + r.time_unit + r.decimal + r.date_order +
+        r.slot)
+           .empty()) {
     throw InputError(arguments.command,
-                     "--slot, --column, --model and the like apply only to a trace",
+                     "--slot, --column, --model, --tail and the like apply only to a trace",
                      "Add --trace FILE, or change the scenario with --set, as in --set slot=10ms.");
   }
   return Scenario::load(arguments.input).with_all(arguments.settings);
@@ -113,10 +127,9 @@ int run_command(Arguments const& arguments) {
     runs = run_sweep(scenario, arguments.sweeps, attended(arguments.options));
   } else {
     require_key(arguments, "capacity", "3Mbps");
-    require_key(arguments, "levels", "50kB,2MB");
     Trace const trace = trace_of(arguments);
     runs = run_sweep(trace, question_of(arguments), arguments.sweeps, attended(arguments.options),
-                     arguments.model);
+                     arguments.model, arguments.tail);
   }
   report(arguments, runs, !runs.front().settings.empty());
   return 0;
@@ -128,20 +141,45 @@ int compare_command(Arguments const& arguments) {
   return 0;
 }
 
+void check_find(Arguments const& arguments) {
+  constexpr std::array known{"buffer", "capacity", "curve", "time"};
+  if (std::ranges::count(known, arguments.target.find) == 0)
+    throw InputError("--find", '"' + arguments.target.find + "\" is not known",
+                     "Use buffer, capacity, curve or time.");
+  if (arguments.has_growth == (arguments.target.find == "time")) return;
+  if (!arguments.has_growth)
+    throw InputError("--find time", "--growth is missing", "Add it, as in --growth 30%/year.");
+  throw InputError(
+      "--growth", "it applies only to --find time",
+      "To size for later traffic, give its factor: two years of 30% are --scale 1.69.");
+}
+
 int size_command(Arguments const& arguments) {
-  Sizing sizing;
+  Target const& target = arguments.target;
+  Options const options = watched(arguments.options);
+  check_find(arguments);
   if (arguments.trace.empty()) {
-    sizing = size(scenario_of(arguments), arguments.target, arguments.options);
-  } else {
-    if (arguments.target.find == "buffer") require_key(arguments, "capacity", "3Mbps");
-    if (arguments.target.find == "capacity" && !has_key(arguments, "levels"))
-      require_key(arguments, "buffer", "2MB");
-    sizing = size(trace_of(arguments), question_of(arguments), arguments.target, arguments.options,
-                  arguments.model);
+    Scenario const scenario = scenario_of(arguments);
+    return target.find == "curve"
+               ? deliver(arguments, capacity_curve(scenario, target.probability, options))
+               : deliver(arguments, size(scenario, target, options));
   }
-  print(arguments, sizing, sizing.warnings);
-  if (!arguments.plot.empty() && speaks(arguments)) write_plot(arguments.plot, figure_of(sizing));
-  return 0;
+  if (target.find == "buffer" || target.find == "time") require_key(arguments, "capacity", "3Mbps");
+  if ((target.find == "capacity" || target.find == "time") && !has_key(arguments, "levels"))
+    require_key(arguments, "buffer", "2MB");
+  Trace const trace = trace_of(arguments);
+  Scenario const question = question_of(arguments);
+  return target.find == "curve"
+             ? deliver(arguments, capacity_curve(trace, question, target.probability, options,
+                                                 arguments.model, arguments.tail))
+             : deliver(arguments,
+                       size(trace, question, target, options, arguments.model, arguments.tail));
+}
+
+int backtest_command(Arguments const& arguments) {
+  return deliver(arguments,
+                 backtest(trace_of(arguments), question_of(arguments), arguments.backtesting,
+                          watched(arguments.options), arguments.model, arguments.tail));
 }
 
 int merge_command(Arguments const& arguments) {
@@ -159,7 +197,8 @@ int analyze_command(Arguments const& arguments) {
 }
 
 int fit_command(Arguments const& arguments) {
-  Fit const fitted = fit(trace_of(arguments), question_of(arguments), arguments.model);
+  Fit const fitted =
+      fit(trace_of(arguments), question_of(arguments), arguments.model, arguments.tail);
   if (!arguments.output.path.empty()) write_file(arguments.output.path, fitted.scenario.to_toml());
   print(arguments, fitted, fitted.warnings);
   if (!arguments.plot.empty()) write_plot(arguments.plot, figure_of(fitted));
@@ -206,7 +245,8 @@ int execute(Arguments const& arguments) {
   std::map<std::string, int (*)(Arguments const&)> const commands = {
       {"run", run_command},           {"compare", compare_command}, {"size", size_command},
       {"merge", merge_command},       {"analyze", analyze_command}, {"fit", fit_command},
-      {"generate", generate_command}, {"shape", shape_command},     {"selftest", selftest_command}};
+      {"generate", generate_command}, {"shape", shape_command},     {"selftest", selftest_command},
+      {"backtest", backtest_command}};
   if (!arguments.csv.empty() && speaks(arguments)) require_writable(arguments.csv);
   if (!arguments.plot.empty() && speaks(arguments)) require_plottable(arguments.plot);
   if (!arguments.output.path.empty()) require_writable(arguments.output.path);

@@ -1,6 +1,7 @@
 #include "host/model/link.hpp"
 
 #include "host/model/laws.hpp"
+#include "host/model/queue_amount.hpp"
 
 namespace raretail {
 namespace {
@@ -40,7 +41,13 @@ Link read_link(Fields const& fields) {
     return link;
   }
   link.capacity = fields.number("capacity", Range::above(0), Dimension::rate);
-  link.buffer = fields.number_if("buffer", Range::from(0), Dimension::work).value_or(infinity);
+  if (!fields.has("buffer")) return link;
+  auto const buffers = read_queue_amounts(fields, "buffer");
+  if (buffers.size() != 1) {
+    fields.fail("buffer", "a link has one buffer",
+                "Give one, with a point for decimals. size --find curve takes several.");
+  }
+  link.buffer = buffers.front().at(link.capacity);
   return link;
 }
 

@@ -7,6 +7,8 @@
 #include "host/model/document.hpp"
 #include "host/model/laws.hpp"
 #include "host/model/model.hpp"
+#include "host/model/queue_amount.hpp"
+#include "host/model/scale.hpp"
 
 namespace raretail {
 namespace {
@@ -16,14 +18,13 @@ constexpr std::size_t most_levels = 10'000;
 
 std::optional<double> read_slot(Value const& root, Names const& required) {
   Fields const top(root, "", std::nullopt);
-  top.allow({"format", "slot", "link", "source", "measure", "method", "sweep"});
+  top.allow({"format", "slot", "scale", "link", "source", "measure", "method", "sweep"});
   for (std::string_view const key : required) {
     if (top.has(key)) continue;
     top.fail(key, fmt::format("there is no [{}] table", key),
              "A scenario needs [link], [[source]] and [measure]; examples/ has several to copy.");
   }
-  if (!top.has("slot")) return {};
-  return parse_seconds(top.text("slot"), top.place("slot") + ": slot");
+  return slot_in(root);
 }
 
 std::vector<Link> read_links(std::vector<Fields> const& tables) {
@@ -92,11 +93,23 @@ void read_flow(Fields const& fields, Index sources, Model& model) {
   model.measure.flow = flow - flows.begin();
 }
 
+std::vector<double> queue_levels(Fields const& fields, Link const& link) {
+  std::vector<double> levels;
+  for (QueueAmount const& amount : read_queue_amounts(fields, "levels")) {
+    if (link.service && amount.slots > 0) {
+      fields.fail("levels", "a link with a service law counts its queue in packets, not in time",
+                  R"(Give numbers of packets, or use quantity = "delay".)");
+    }
+    levels.push_back(amount.at(link.capacity));
+  }
+  return levels;
+}
+
 void read_levels(Fields const& fields, Model& model) {
   Measure& measure = model.measure;
-  bool const delay = measure.quantity == Quantity::delay;
-  measure.levels =
-      fields.numbers("levels", Range::from(0), delay ? Dimension::time : Dimension::work);
+  measure.levels = measure.quantity == Quantity::delay
+                       ? fields.numbers("levels", Range::from(0), Dimension::time)
+                       : queue_levels(fields, model.link());
   if (measure.quantity == Quantity::loss && model.link().buffer < infinity) {
     if (measure.levels.empty()) measure.levels = {model.link().buffer};
     if (std::ranges::count(measure.levels, model.link().buffer) == 0) {

@@ -6,6 +6,7 @@
 #include "host/model/document.hpp"
 #include "host/model/fields.hpp"
 #include "host/model/model.hpp"
+#include "host/model/scale.hpp"
 #include "host/support/input.hpp"
 #include "host/support/text.hpp"
 #include "raretail/error.hpp"
@@ -196,6 +197,7 @@ Scenario resolved(Scenario const& scenario) {
       for (Value& source : *list) resolve_files(source, document);
     }
   }
+  apply_scale(document.root);
   return Scenario(std::move(document));
 }
 

@@ -36,7 +36,8 @@ std::vector<ModelRow> const& source_models() {
       {"batch", {"probability", "size"}, add_batch},
       {"cascade", {"depth", "mean", "multiplier"}, add_cascade},
       {"trace",
-       {"file", "column", "time_column", "kind", "unit", "time_unit", "decimal", "date_order"},
+       {"file", "column", "time_column", "kind", "unit", "time_unit", "decimal", "date_order",
+        "scale"},
        add_trace},
   };
   return models;

@@ -17,6 +17,8 @@ namespace {
 using Array = nb::ndarray<nb::numpy, double, nb::ndim<1>>;
 using Values = nb::ndarray<double const, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Pairs = std::vector<std::pair<std::string, std::string>>;
+/// What to fit: a model and a tail.
+using Choice = std::pair<std::string, std::string>;
 
 struct Report {
   std::string json;
@@ -107,10 +109,11 @@ void bind_estimators(nb::module_& module) {
                                            : report_of(runs, figure_of(runs));
     });
   });
-  module.def("run_trace", [](Trace const& trace, Scenario const& question, std::string const& model,
+  module.def("run_trace", [](Trace const& trace, Scenario const& question, Choice const& choice,
                              Options const& options) {
-    Result const result =
-        unlocked(options, [&](Options const& own) { return run(trace, question, own, model); });
+    Result const result = unlocked(options, [&](Options const& own) {
+      return run(trace, question, own, choice.first, choice.second);
+    });
     return report_of(result, figure_of({result}));
   });
   module.def("compare", [](Scenario const& scenario, std::vector<std::string> const& methods,
@@ -126,18 +129,43 @@ void bind_estimators(nb::module_& module) {
     Result const result = merge(runs);
     return report_of(result, figure_of({result}));
   });
+}
+
+void bind_planning(nb::module_& module) {
+  module.def("parse_growth", &parse_growth);
   module.def(
       "size",
-      [](Scenario const& scenario, Trace const* trace, std::string const& model, double target,
-         std::string const& find, Options const& options) {
+      [](Scenario const& scenario, Trace const* trace, Choice const& choice, double target,
+         std::string const& find, double growth, Options const& options) {
         Sizing const sizing = unlocked(options, [&](Options const& own) {
-          Target const wanted{.probability = target, .find = find};
-          return trace != nullptr ? size(*trace, scenario, wanted, own, model)
+          Target const wanted{.probability = target, .find = find, .growth = growth};
+          return trace != nullptr ? size(*trace, scenario, wanted, own, choice.first, choice.second)
                                   : size(scenario, wanted, own);
         });
         return report_of(sizing, figure_of(sizing));
       },
-      nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg());
+      nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg());
+  module.def(
+      "capacity_curve",
+      [](Scenario const& scenario, Trace const* trace, Choice const& choice, double target,
+         Options const& options) {
+        CapacityCurve const curve = unlocked(options, [&](Options const& own) {
+          return trace != nullptr
+                     ? capacity_curve(*trace, scenario, target, own, choice.first, choice.second)
+                     : capacity_curve(scenario, target, own);
+        });
+        return report_of(curve, figure_of(curve));
+      },
+      nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
+  module.def("backtest",
+             [](Trace const& trace, Scenario const& question, Choice const& choice, double split,
+                std::vector<double> const& targets, Options const& options) {
+               Backtest const tested = unlocked(options, [&](Options const& own) {
+                 return backtest(trace, question, {.split = split, .targets = targets}, own,
+                                 choice.first, choice.second);
+               });
+               return report_of(tested, figure_of(tested));
+             });
 }
 
 void bind_trace_tools(nb::module_& module) {
@@ -152,8 +180,9 @@ void bind_trace_tools(nb::module_& module) {
     Analysis const analysis = unlocked({}, [&](Options const&) { return analyze(trace); });
     return report_of(analysis, figure_of(analysis));
   });
-  module.def("fit", [](Trace const& trace, Scenario const& question, std::string const& model) {
-    Fit const fitted = unlocked({}, [&](Options const&) { return fit(trace, question, model); });
+  module.def("fit", [](Trace const& trace, Scenario const& question, Choice const& choice) {
+    Fit const fitted = unlocked(
+        {}, [&](Options const&) { return fit(trace, question, choice.first, choice.second); });
     return std::pair(report_of(fitted, figure_of(fitted)), fitted.scenario);
   });
   module.def("generate", [](Scenario const& scenario, std::int64_t slots, std::int64_t paths,
@@ -187,5 +216,6 @@ NB_MODULE(_core, module) {
   module.def("version", &raretail::version);
   raretail::bind_inputs(module);
   raretail::bind_estimators(module);
+  raretail::bind_planning(module);
   raretail::bind_trace_tools(module);
 }

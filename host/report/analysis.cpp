@@ -4,8 +4,10 @@
 #include <cmath>
 
 #include "host/model/document.hpp"
+#include "host/report/amounts.hpp"
 #include "host/report/layout.hpp"
 #include "host/report/values.hpp"
+#include "host/support/text.hpp"
 #include "host/support/units.hpp"
 #include "raretail/report.hpp"
 
@@ -24,6 +26,32 @@ Value value_of(std::optional<Interval> const& interval) {
 std::string shown(Interval const& interval) {
   return fmt::format("{:.3f} ({:.3f} to {:.3f})", interval.estimate, interval.ci_low,
                      interval.ci_high);
+}
+
+std::string table_over_time(Analysis const& analysis) {
+  if (analysis.over_time.empty()) return {};
+  auto const work = [&](double value) {
+    return analysis.rate ? format_rate(value * *analysis.rate / analysis.mean)
+                         : fmt::format("{:.5g}", value);
+  };
+  Axis const time = time_axis(analysis);
+  std::vector<TextRow> rows = {{"from (" + time.label + ")", "mean", "peak", "Whittle's H"}};
+  for (TraceStretch const& stretch : analysis.over_time) {
+    rows.push_back(
+        {analysis.slot ? fmt::format("{:.4g}", static_cast<double>(stretch.first) / time.unit)
+                       : grouped(stretch.first),
+         work(stretch.mean), work(stretch.peak), stretch.hurst ? shown(*stretch.hurst) : "none"});
+  }
+  return columns(rows) + "\n";
+}
+
+Value value_of(TraceStretch const& stretch) {
+  Value json;
+  json["first"].data = stretch.first;
+  json["slots"].data = stretch.slots;
+  add_details({{"mean", stretch.mean}, {"peak", stretch.peak}}, json);
+  json["hurst"] = value_of(stretch.hurst);
+  return json;
 }
 
 }  // namespace
@@ -52,8 +80,8 @@ std::string to_table(Analysis const& analysis) {
     rows.push_back({name, hurst ? fmt::format("{:.3f}", hurst->estimate) : "none",
                     hurst ? fmt::format("{:.3f} to {:.3f}", hurst->ci_low, hurst->ci_high) : ""});
   }
-  return fmt::format("{}\n{}\nH to use: {}{}\n", labelled(lines), columns(rows),
-                     analysis.recommended ? shown(*analysis.recommended) + ", " : "",
+  return fmt::format("{}\n{}{}\nH to use: {}{}\n", labelled(lines), table_over_time(analysis),
+                     columns(rows), analysis.recommended ? shown(*analysis.recommended) + ", " : "",
                      analysis.reason);
 }
 
@@ -89,6 +117,9 @@ std::string to_json(Analysis const& analysis) {
   json["reason"].data = analysis.reason;
   add_details({{"q", analysis.scaling.q}, {"h", analysis.scaling.h}}, json["multifractal"]);
   json["tail_index"] = value_of(analysis.tail_index);
+  Value::List stretches;
+  for (TraceStretch const& stretch : analysis.over_time) stretches.push_back(value_of(stretch));
+  json["over_time"].data = std::move(stretches);
   return json_text(json);
 }
 

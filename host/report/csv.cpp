@@ -1,4 +1,4 @@
-// Results as CSV: one row for each level of each run, with the JSON's names.
+// CSV with the JSON's names. Runs have a row for each level.
 #include <algorithm>
 
 #include "host/report/values.hpp"
@@ -27,20 +27,38 @@ std::vector<Value> rows_of(Result const& run) {
   for (Value const& level : std::get<Value::List>(json["results"].data)) {
     Value& row = rows.emplace_back();
     for (Setting const& setting : run.settings) row[setting.key].data = setting.value;
-    for (auto const& [key, value] : std::get<Value::Table>(level.data)) {
-      if (value.as<Value::List>() == nullptr) row[key] = value;
-    }
+    add_keys(level, row);
     for (char const* const key : {"method", "backend", "seed", "load", "seconds"})
       row[key] = json[key];
   }
   return rows;
 }
 
+Value flattened(Value const& table) {
+  constexpr std::string_view suffix = "interval";
+  Value row;
+  for (auto const& [key, value] : std::get<Value::Table>(table.data)) {
+    auto const* const list = value.as<Value::List>();
+    if (list == nullptr) row[key] = value;
+    if (list == nullptr || list->size() != 2 || !key.ends_with(suffix)) continue;
+    std::string const stem = key.substr(0, key.size() - suffix.size());
+    row[stem + "low"] = list->front();
+    row[stem + "high"] = list->back();
+  }
+  return row;
+}
+
 }  // namespace
 
 std::string to_csv(std::vector<Result> const& runs) {
-  std::vector<Value> rows;
+  Value::List rows;
   for (Result const& run : runs) std::ranges::move(rows_of(run), std::back_inserter(rows));
+  return csv_of(rows);
+}
+
+std::string csv_of(Value::List const& tables) {
+  Value::List rows(tables.size());
+  std::ranges::transform(tables, rows.begin(), flattened);
   std::vector<std::string> columns;
   for (Value const& row : rows) {
     for (auto const& entry : std::get<Value::Table>(row.data)) {

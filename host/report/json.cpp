@@ -15,6 +15,8 @@ Value value_of(LevelResult const& level) {
   json["ci_low"].data = level.ci_low;
   json["ci_high"].data = level.ci_high;
   json["reliable"].data = level.reliable;
+  if (!level.prediction_interval.empty())
+    json["prediction_interval"] = list_of(level.prediction_interval);
   if (!level.note.empty()) json["note"].data = level.note;
   json["replications"].data = level.replications;
   json["hits"].data = level.hits;
@@ -58,6 +60,10 @@ void add_details(std::vector<Detail> const& details, Value& json) {
   }
 }
 
+void add_keys(Value const& table, Value& json) {
+  for (auto const& [key, value] : std::get<Value::Table>(table.data)) json[key] = value;
+}
+
 Value value_of(Result const& result) {
   Value json = stamped();
   for (Setting const& setting : result.settings) {
@@ -80,9 +86,14 @@ Value value_of(Result const& result) {
   json["level_unit"].data = result.level_unit;
   json["summary"] = list_of(result.summary);
   json["warnings"] = list_of(result.warnings);
+  if (!result.notes.empty()) json["notes"] = list_of(result.notes);
   add_details(result.details, json);
   Value::List levels;
-  for (LevelResult const& level : result.results) levels.push_back(value_of(level));
+  for (LevelResult const& level : result.results) {
+    levels.push_back(value_of(level));
+    if (auto const seconds = drain_seconds(result, level.level))
+      levels.back()["drain_seconds"].data = *seconds;
+  }
   json["results"].data = std::move(levels);
   if (!result.fingerprint.empty()) json["fingerprint"].data = result.fingerprint;
   json["scenario"] = result.scenario.document().root;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
 
 namespace raretail {
 
@@ -31,6 +32,24 @@ std::string labelled(std::vector<std::string> const& lines) {
     text += fmt::format("{:<{}}  {}\n", line.substr(0, colon), width, line.substr(colon + 2));
   }
   return text;
+}
+
+std::string paragraphs(std::vector<std::string> const& texts) {
+  constexpr std::size_t width = 96;
+  std::string all;
+  for (std::string text : texts) {
+    if (text.empty()) continue;
+    text.front() = static_cast<char>(std::toupper(static_cast<unsigned char>(text.front())));
+    if (!text.ends_with('.')) text += '.';
+    for (std::size_t start = 0; text.size() - start > width;) {
+      std::size_t const blank = text.rfind(' ', start + width);
+      if (blank == std::string::npos || blank < start) break;
+      text[blank] = '\n';
+      start = blank + 1;
+    }
+    all += "\n" + text + "\n";
+  }
+  return all;
 }
 
 std::string probability(double value) {

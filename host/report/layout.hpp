@@ -14,6 +14,9 @@ std::string columns(std::vector<TextRow> const& rows);
 /// Lines of the form "Label: text", with their texts aligned.
 std::string labelled(std::vector<std::string> const& lines);
 
+/// Each after an empty line, as a sentence, and broken into lines that fit a terminal.
+std::string paragraphs(std::vector<std::string> const& texts);
+
 /// Four figures, in scientific form below 0.001.
 std::string probability(double value);
 

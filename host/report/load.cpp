@@ -63,12 +63,18 @@ LevelResult level_from(Value const& table) {
       .derived = text_in(fields, "derived") == "true",
       .variance_of_variance = fields.number_if("variance_of_variance", any).value_or(0),
       .systematic_error = fields.number_if("systematic_error", positive).value_or(0),
-      .doubt = text_in(fields, "doubt")};
+      .doubt = text_in(fields, "doubt"),
+      .prediction_interval = fields.numbers("prediction_interval", positive)};
+  if (!level.prediction_interval.empty() && level.prediction_interval.size() != 2)
+    fields.fail("prediction_interval", "an interval does not have two ends",
+                "Give a file that raretail run wrote with --json.");
   if (level.hits > level.replications)
     fields.fail("hits", "there are more hits than replications",
                 "Give a file that raretail run wrote with --json.");
   for (auto const& [name, member] : optional_figures) level.*member = fields.number_if(name, any);
-  level.details = details_in(table, value_of(level));
+  Value known = value_of(level);
+  known["drain_seconds"].data = 0.0;  // follows from the scenario
+  level.details = details_in(table, known);
   return level;
 }
 
@@ -105,6 +111,7 @@ Result parse_result(std::string const& text, std::string const& name) {
     return all;
   };
   result.warnings = lines("warnings");
+  result.notes = lines("notes");
   result.summary = lines("summary");
   std::erase_if(result.summary,
                 [](std::string const& line) { return line.find(": ") == std::string::npos; });

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "host/report/amounts.hpp"
 #include "host/report/layout.hpp"
 #include "host/report/values.hpp"
 #include "host/support/text.hpp"
@@ -25,12 +26,14 @@ std::string detail(LevelResult const& level, std::string_view name, int figures 
   return value ? fmt::format("{:.{}g}", *value, figures) : "";
 }
 
+std::string rough(std::optional<double> value) {
+  if (!value) return "?";
+  return *value == 0 || *value == 1 ? probability(*value) : fmt::format("{:.1e}", *value);
+}
+
 std::string across_hurst(LevelResult const& level) {
   auto const low = number_in(level.details, "at_hurst_low");
   auto const high = number_in(level.details, "at_hurst_high");
-  auto const rough = [](std::optional<double> value) {
-    return value ? fmt::format("{:.1e}", *value) : "?";
-  };
   return low || high ? fmt::format("{} to {}", rough(low), rough(high)) : "";
 }
 
@@ -63,25 +66,25 @@ TextRow row_of(Result const& run, LevelResult const& level) {
   bool const sampled = level.replications > 0 || !level.reliable;
   std::string const note = run.approximation ? "approximation" : level.note;
   bool const compared = level.acceleration || run.approximation;
-  return {
-      level_of(run, level),
-      probability(level.estimate),
-      sampled ? fmt::format("{} to {}", probability(level.ci_low), probability(level.ci_high)) : "",
-      sampled && level.estimate > 0
-          ? fmt::format("{:.2g}%", std::min(100 * level.std_error / level.estimate, 99.0))
-          : "",
-      shown(level.replay),
-      across_hurst(level),
-      compared || level.replay ? "" : shown(level.lower_bound),
-      compared || level.replay ? "" : shown(level.asymptote),
-      detail(level, "twist"),
-      compared || level.replay ? "" : detail(level, "horizon"),
-      gain(level.variance_ratio, false),
-      gain(level.acceleration, level.derived),
-      shown(number_in(level.details, "conventional")),
-      detail(level, "error_factor", 3),
-      detail(level, "speed_up", 3),
-      level.reliable ? note : "UNRELIABLE"};
+  auto const& ends = level.prediction_interval;
+  return {level_of(run, level), drain_time(run, level.level),
+          ends.empty() ? "" : fmt::format("{} to {}", rough(ends.front()), rough(ends.back())),
+          probability(level.estimate),
+          sampled && ends.empty()
+              ? fmt::format("{} to {}", probability(level.ci_low), probability(level.ci_high))
+              : "",
+          sampled && level.estimate > 0
+              ? fmt::format("{:.2g}%", std::min(100 * level.std_error / level.estimate, 99.0))
+              : "",
+          shown(level.replay), level.heavy_tail ? rough(level.heavy_tail) : "",
+          // A copula's prediction interval takes in far more than H does.
+          level.heavy_tail && !ends.empty() ? "" : across_hurst(level),
+          compared || level.replay ? "" : shown(level.lower_bound),
+          compared || level.replay ? "" : shown(level.asymptote), detail(level, "twist"),
+          compared || level.replay ? "" : detail(level, "horizon"),
+          gain(level.variance_ratio, false), gain(level.acceleration, level.derived),
+          shown(number_in(level.details, "conventional")), detail(level, "error_factor", 3),
+          detail(level, "speed_up", 3), level.reliable ? note : "UNRELIABLE"};
 }
 
 std::string method_line(Result const& run) {
@@ -93,19 +96,24 @@ std::string method_line(Result const& run) {
       run.stopped_by == "time-limit" ? ", stopped by the time limit" : "");
 }
 
+std::vector<std::string> common_lines(std::vector<Result> const& runs,
+                                      std::vector<std::string> Result::* member) {
+  std::vector<std::string> lines = runs.front().*member;
+  std::erase_if(lines, [&](std::string const& line) {
+    return std::ranges::any_of(
+        runs, [&](Result const& run) { return std::ranges::count(run.*member, line) == 0; });
+  });
+  return lines;
+}
+
 }  // namespace
 
 std::string to_table(std::vector<Result> const& runs) {
   if (runs.empty()) return {};
   Result const& first = runs.front();
   bool const several = runs.size() > 1;
-  std::vector<std::string> summary;
-  for (std::string const& line : first.summary) {
-    // What a sweep changes is in its columns.
-    if (std::ranges::all_of(
-            runs, [&](Result const& run) { return std::ranges::count(run.summary, line) > 0; }))
-      summary.push_back(line);
-  }
+  // What a sweep changes is in its columns.
+  std::vector<std::string> summary = common_lines(runs, &Result::summary);
   for (std::size_t i = 0; first.settings.empty() && i < runs.size(); ++i) {
     summary.push_back(method_line(runs[i]));
     add_figures(runs[i], summary);
@@ -118,11 +126,26 @@ std::string to_table(std::vector<Result> const& runs) {
   }
   std::vector<TextRow> rows(1);
   for (Setting const& setting : first.settings) rows[0].push_back(setting.key);
-  rows[0].insert(
-      rows[0].end(),
-      {"method", "level", first.quantity == "loss" ? "loss" : "probability", "95% interval",
-       "std error", "replay", "across H's interval", "lower bound", "asymptote", "twist", "horizon",
-       "variance ratio", "acceleration", "conventional", "error factor", "speed-up", ""});
+  rows[0].insert(rows[0].end(), {"method",
+                                 "level",
+                                 "as time",
+                                 "prediction interval",
+                                 first.quantity == "loss" ? "loss" : "probability",
+                                 "95% interval",
+                                 "std error",
+                                 "replay",
+                                 "heavy tail",
+                                 "across H's interval",
+                                 "lower bound",
+                                 "asymptote",
+                                 "twist",
+                                 "horizon",
+                                 "variance ratio",
+                                 "acceleration",
+                                 "conventional",
+                                 "error factor",
+                                 "speed-up",
+                                 ""});
   for (Result const& run : runs) {
     for (LevelResult const& level : run.results) {
       TextRow& row = rows.emplace_back();
@@ -132,7 +155,7 @@ std::string to_table(std::vector<Result> const& runs) {
       std::ranges::move(row_of(run, level), std::back_inserter(row));
     }
   }
-  return labelled(summary) + "\n" + columns(rows);
+  return labelled(summary) + "\n" + columns(rows) + paragraphs(common_lines(runs, &Result::notes));
 }
 
 std::string to_table(Result const& result) {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "host/support/value.hpp"
-#include "raretail/result.hpp"
+#include "raretail/size.hpp"
 
 namespace raretail {
 
@@ -16,6 +16,7 @@ inline constexpr auto optional_figures =
         {{"lower_bound", &LevelResult::lower_bound},
          {"asymptote", &LevelResult::asymptote},
          {"replay", &LevelResult::replay},
+         {"heavy_tail", &LevelResult::heavy_tail},
          {"acceleration", &LevelResult::acceleration},
          {"variance_ratio", &LevelResult::variance_ratio}});
 
@@ -26,5 +27,12 @@ std::optional<double> number_in(std::vector<Detail> const& details, std::string_
 void add_details(std::vector<Detail> const& details, Value& json);
 Value value_of(LevelResult const& level);
 Value value_of(Result const& result);
+/// Its numbers alone, as one row of a table.
+Value figures_of(Sizing const& sizing);
+/// Adds the keys of one table to another.
+void add_keys(Value const& table, Value& json);
+
+/// A line for each table. An interval takes two columns, and other lists are left out.
+std::string csv_of(Value::List const& tables);
 
 }  // namespace raretail

@@ -1,4 +1,7 @@
 // Questions asked of a trace.
+#include "host/model/scale.hpp"
+#include "host/studies/planning/levels.hpp"
+#include "host/studies/planning/lifetime.hpp"
 #include "host/studies/seat.hpp"
 #include "host/studies/sweep.hpp"
 #include "host/studies/trace/budget.hpp"
@@ -9,8 +12,10 @@ namespace raretail {
 Result run(Trace const& trace, Scenario const& question, Options const& options,
            std::string const& model, std::string const& tail) {
   Stopwatch const clock = own_clock(infinity, options);
-  Predictor const predictor(trace, question, model, tail, options);
-  Result result = predictor.run(question, after(clock, options));
+  ScaledTrace const asked(trace, question);
+  Predictor const predictor(asked.trace, asked.question, model, tail, options);
+  Scenario const whole = with_whole_curve(predictor, asked.question, after(clock, options));
+  Result result = predictor.run(whole, after(clock, options));
   result.seconds = clock.seconds();
   return result;
 }
@@ -26,8 +31,12 @@ std::vector<Result> run_sweep(Trace const& trace, Scenario const& question,
 Sizing size(Trace const& trace, Scenario const& question, Target const& target,
             Options const& options, std::string const& model, std::string const& tail) {
   Stopwatch const clock = own_clock(infinity, options);
-  Predictor const predictor(trace, question, model, tail, options);
-  Sizing sizing = predictor.size(question, target, after(clock, options));
+  ScaledTrace const asked(trace, question);
+  Predictor const predictor(asked.trace, asked.question, model, tail, options);
+  Sizing sizing = target.find == "time"
+                      ? lifetime(std::bind_front(&Predictor::size, &predictor),
+                                 predictor.posed(asked.question), target, after(clock, options))
+                      : predictor.size(asked.question, target, after(clock, options));
   sizing.seconds = clock.seconds();
   return sizing;
 }

@@ -8,6 +8,7 @@
 #include <span>
 
 #include "host/support/text.hpp"
+#include "host/support/times.hpp"
 #include "raretail/error.hpp"
 
 namespace raretail {
@@ -18,16 +19,6 @@ struct Multiple {
   double factor;
 };
 
-constexpr auto times = std::to_array<Multiple>({{"ns", 1e-9},
-                                                {"us", 1e-6},
-                                                {"µs", 1e-6},
-                                                {"μs", 1e-6},
-                                                {"ms", 1e-3},
-                                                {"s", 1},
-                                                {"sec", 1},
-                                                {"min", 60},
-                                                {"h", 3600},
-                                                {"d", 86400}});
 constexpr auto prefixes = std::to_array<Multiple>({{"", 1},
                                                    {"k", 1e3},
                                                    {"m", 1e6},
@@ -67,7 +58,7 @@ std::optional<double> bytes_in(std::string_view name) {
 
 /// Bytes, bytes a second or seconds.
 std::optional<double> base_factor(std::string_view unit, Dimension dimension) {
-  if (dimension == Dimension::time) return factor_of(times, unit);
+  if (dimension == Dimension::time) return seconds_in(unit);
   // People write "kb" and "Mb" for bytes as often as for bits.
   if (dimension == Dimension::work) return unit.ends_with('b') ? std::nullopt : bytes_in(unit);
   if (dimension == Dimension::none) return {};

@@ -9,13 +9,24 @@ TEST(Plots, EachCommandDrawsWhatItShould) {
   for (auto const& [command, words] : std::vector<std::pair<std::string, std::vector<std::string>>>{
            {"run examples/deep.toml", {"95% interval", "lower bound", "asymptote"}},
            {"run --trace examples/lan.csv --capacity 3Mbps --levels 1kB,3kB,50kB",
-            {"replay", "across H"}},
+            {"replay", "prediction interval", "heavy tail"}},
+           {"run --trace examples/lan.csv --capacity 3Mbps --levels 1kB,3kB --model fgn",
+            {"prediction interval", "across H"}},
+           {"size examples/lan.csv --buffer 5ms --find capacity --rel-error 0.2",
+            {"prediction interval", "replay", "Mbit/s"}},
+           {"size examples/lan.csv --buffer 1ms,5ms --find curve --rel-error 0.2",
+            {"prediction interval", "replay", "buffer (kB)"}},
+           {"size examples/lan.csv --capacity 1Gbps --buffer 5ms --growth 30% --rel-error 0.2",
+            {"prediction interval", "years from now"}},
+           {"backtest examples/lan.csv --buffer 1kB,5kB --target 0.01", {"needed by the rest"}},
            {"run examples/ariffin/table-5.1.toml --set sweep=none --quantity pmf --set "
             "measure.levels=none --method eta",
             {"density", "power law"}},
            {"run examples/huang/twist-search.toml", {"relative variance"}},
            {"compare examples/deep.toml --methods twist,mixture --levels 20,40", {"acceleration"}},
-           {"analyze examples/lan.csv", {"Whittle", "Wavelet", "Variance-time", "R/S", "DFA"}},
+           {"analyze examples/lan.csv",
+            {"Whittle", "Wavelet", "Variance-time", "R/S", "DFA", "The mean over time",
+             "H over time"}},
            {"generate examples/heavy-onoff.toml --slots 9 -o /dev/null", {"ON: zeta", "drawn"}}}) {
     Exit const exit =
         shell(fmt::format("raretail {} --plot {} >/dev/null && cat {}", command, svg, svg));

@@ -5,6 +5,7 @@
 
 #include "host/analysis/analyze/estimators.hpp"
 #include "host/analysis/analyze/findings.hpp"
+#include "host/analysis/analyze/over_time.hpp"
 #include "host/analysis/analyze/stationarity.hpp"
 #include "host/support/regression.hpp"
 #include "host/support/text.hpp"
@@ -145,6 +146,7 @@ Analysis analyze(Trace const& trace) {
   std::ranges::move(block_hursts(values), std::back_inserter(analysis.hurst));
   analysis.scaling = scaling_of(values);
   analysis.tail_index = tail_index(values);
+  analysis.over_time = over_time(trace);
   analysis.warnings.insert(analysis.warnings.end(), findings.warnings.begin(),
                            findings.warnings.end());
   if (std::fabs(moments.skewness) > 1 || moments.kurtosis > 3 || moments.kurtosis < -1.5) {

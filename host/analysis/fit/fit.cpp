@@ -4,11 +4,17 @@
 
 #include "host/analysis/fit/fitter.hpp"
 #include "host/analysis/fit/question.hpp"
+#include "host/model/document.hpp"
+#include "host/model/scale.hpp"
 
 namespace raretail {
 
 Fit fit(Trace const& trace, Scenario const& question, std::string const& model,
         std::string const& tail) {
+  if (question.document().root.find("scale") != nullptr) {
+    ScaledTrace const asked(trace, question);
+    return fit(asked.trace, asked.question, model, tail);
+  }
   Fitter const fitter(trace, model, tail, Stopwatch());
   Scenario const asked = posed(question, trace.name, trace.slot);
   auto const capacity = capacity_in(asked);

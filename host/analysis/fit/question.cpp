@@ -4,6 +4,7 @@
 
 #include "host/model/document.hpp"
 #include "host/model/fields.hpp"
+#include "host/model/scale.hpp"
 #include "raretail/error.hpp"
 
 namespace raretail {
@@ -29,9 +30,7 @@ Scenario posed(Scenario const& question, std::string const& name, std::optional<
 
 std::optional<double> capacity_in(Scenario const& question) {
   Value root = question.document().root;
-  std::optional<double> slot;
-  if (Fields const top(root, "", std::nullopt); top.has("slot"))
-    slot = parse_seconds(top.text("slot"), top.place("slot") + ": slot");
+  auto const slot = slot_in(root);
   Value const& link = *measured_link(root).table;
   if (link.find("capacity") == nullptr) return {};
   if (auto const* text = link.find("capacity")->as<std::string>();

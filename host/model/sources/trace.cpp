@@ -5,22 +5,24 @@
 #include <numeric>
 
 #include "host/model/sources/readers.hpp"
-#include "raretail/trace.hpp"
+#include "raretail/planning.hpp"
 
 namespace raretail {
 
 std::string add_trace(SourceInput const& input, Traffic& traffic) {
   Fields const& fields = input.fields;
   auto const option = [&](char const* key) { return fields.has(key) ? fields.text(key) : ""; };
-  Trace const trace = read_trace(fields.text("file"),
-                                 {.slot = fields.slot() ? fmt::format("{}", *fields.slot()) : "",
-                                  .column = option("column"),
-                                  .time_column = option("time_column"),
-                                  .kind = option("kind"),
-                                  .unit = option("unit"),
-                                  .time_unit = option("time_unit"),
-                                  .decimal = option("decimal"),
-                                  .date_order = option("date_order")});
+  Trace read = read_trace(fields.text("file"),
+                          {.slot = fields.slot() ? fmt::format("{}", *fields.slot()) : "",
+                           .column = option("column"),
+                           .time_column = option("time_column"),
+                           .kind = option("kind"),
+                           .unit = option("unit"),
+                           .time_unit = option("time_unit"),
+                           .decimal = option("decimal"),
+                           .date_order = option("date_order")});
+  Trace const trace =
+      scaled(std::move(read), fields.number_if("scale", {.low = 1e-12, .high = 1e12}).value_or(1));
   auto const work = work_of(trace);
   std::vector<double>& recorded = traffic.sources.recorded;
   TraceReplay const source{

@@ -13,10 +13,23 @@ from numpy.typing import ArrayLike
 
 from . import _core, _inputs
 from ._inputs import Amount, Comparing, Drawing, File, Fitting, Input, Keywords, Reading
-from .results import Analysis, Fit, Interval, Reals, Result, Runs, Shaped, Sizing
+from .results import (
+    Analysis,
+    Backtest,
+    CapacityCurve,
+    Fit,
+    Interval,
+    Reals,
+    Result,
+    Runs,
+    Shaped,
+    Sizing,
+)
 
 __all__ = [
     "Analysis",
+    "Backtest",
+    "CapacityCurve",
     "Fit",
     "Interval",
     "Reals",
@@ -25,6 +38,8 @@ __all__ = [
     "Shaped",
     "Sizing",
     "analyze",
+    "backtest",
+    "capacity_curve",
     "compare",
     "fit",
     "generate",
@@ -41,19 +56,17 @@ __version__ = _core.version()
 def run(source: Input, /, **keywords: Unpack[Keywords]) -> Result:
     """Estimate a scenario's measure, or fit a model to a trace and estimate that.
 
-    A scenario's own sweeps are left to sweep().
+    A trace with no levels gives the whole curve. A scenario's own sweeps are left to sweep().
     """
     _inputs.check_keywords(keywords, Keywords)
     options = _inputs.options_of(keywords)
     if not _inputs.is_trace(source):
         scenario = _inputs.scenario_of(source, keywords).with_all([("sweep", "none")])
         return Result(_core.run(scenario, [], options))
-    if "capacity" not in keywords or "levels" not in keywords:
-        raise ValueError(
-            'a trace needs a capacity and levels, as in capacity="3Mbps", levels=[1e5].'
-        )
+    if "capacity" not in keywords:
+        raise ValueError('a trace needs a capacity, as in capacity="3Mbps".')
     trace, question = _inputs.trace_of(source, keywords), _inputs.question_of(keywords)
-    return Result(_core.run_trace(trace, question, keywords.get("model", "auto"), options))
+    return Result(_core.run_trace(trace, question, _inputs.choice_of(keywords), options))
 
 
 def sweep(
@@ -95,21 +108,76 @@ def merge(results: Iterable[Result | File], /) -> Result:
 
 
 def size(
-    source: Input, /, target: float = 1e-9, find: str = "buffer", **keywords: Unpack[Keywords]
+    source: Input,
+    /,
+    target: float = 1e-9,
+    find: str = "buffer",
+    *,
+    growth: Amount | None = None,
+    **keywords: Unpack[Keywords],
 ) -> Sizing:
-    """Find the smallest buffer or capacity that meets the target, for a scenario or a trace."""
+    """Find the smallest buffer or capacity that meets the target, for a scenario or a trace.
+
+    With find="time" it gives the years for which the link meets it. `growth` is then text such as
+    "30%/year", or the share by which the traffic grows in a year, such as 0.3.
+    """
     _inputs.check_keywords(keywords, Keywords)
-    trace = _inputs.trace_of(source, keywords) if _inputs.is_trace(source) else None
-    needed = {"capacity"} if find == "buffer" else {"buffer", "levels"}
-    if trace and not needed & keywords.keys():
-        raise ValueError(f"to find the {find} for a trace, give its {min(needed)}.")
-    scenario = _inputs.question_of(keywords) if trace else _inputs.scenario_of(source, keywords)
-    model, options = keywords.get("model", "auto"), _inputs.options_of(keywords)
-    return Sizing(_core.size(scenario, trace, model, target, find, options))
+    if (growth is None) == (find == "time"):
+        raise ValueError('find="time" and a growth, such as growth="30%/year", go together.')
+    scenario, trace, choice = _inputs.asked_of(source, keywords)
+    link, level = {"capacity"}, {"buffer", "levels"}
+    for needed in {"buffer": [link], "capacity": [level], "time": [link, level]}.get(find, []):
+        if trace and not needed & keywords.keys():
+            raise ValueError(f"to find the {find} for a trace, give its {min(needed)}.")
+    yearly = (
+        _core.parse_growth(growth)
+        if isinstance(growth, str)
+        else _inputs.real("growth", growth or 0)
+    )
+    options = _inputs.options_of(keywords)
+    return Sizing(_core.size(scenario, trace, choice, target, find, yearly, options))
+
+
+def capacity_curve(
+    source: Input, /, target: float = 1e-9, **keywords: Unpack[Keywords]
+) -> CapacityCurve:
+    """Find the capacity that meets the target at each of several buffers, with one fit.
+
+    `buffer` may be a list. Without it, the buffers are a scenario's levels, or suit the traffic.
+    """
+    _inputs.check_keywords(keywords, Keywords)
+    scenario, trace, choice = _inputs.asked_of(source, keywords)
+    target, options = _inputs.real("target", target), _inputs.options_of(keywords)
+    return CapacityCurve(_core.capacity_curve(scenario, trace, choice, target, options))
+
+
+def backtest(
+    trace: Input,
+    /,
+    split: float = 0.25,
+    target: float | Iterable[float] = (),
+    **keywords: Unpack[Keywords],
+) -> Backtest:
+    """Fit the first `split` of a trace, and judge its capacities by what the rest needed.
+
+    By default the targets are the powers of ten that the rest can resolve.
+    """
+    _inputs.check_keywords(keywords, Keywords)
+    targets = target if isinstance(target, Iterable) else [target]
+    return Backtest(
+        _core.backtest(
+            _inputs.trace_of(trace, keywords),
+            _inputs.question_of(keywords),
+            _inputs.choice_of(keywords),
+            _inputs.real("split", split),
+            [_inputs.real("target", each) for each in targets],
+            _inputs.options_of(keywords),
+        )
+    )
 
 
 def analyze(trace: Input, /, **keywords: Unpack[Reading]) -> Analysis:
-    """Give a trace's rates, Hurst estimates and warnings."""
+    """Give a trace's rates, Hurst estimates and warnings, and its mean and H over time."""
     _inputs.check_keywords(keywords, Reading)
     return Analysis(_core.analyze(_inputs.trace_of(trace, keywords)))
 
@@ -123,7 +191,7 @@ def fit(trace: Input, /, **keywords: Unpack[Fitting]) -> Fit:
     """Find the model whose queue best matches the trace's own."""
     _inputs.check_keywords(keywords, Fitting)
     read, question = _inputs.trace_of(trace, keywords), _inputs.question_of(keywords)
-    return Fit(*_core.fit(read, question, keywords.get("model", "auto")))
+    return Fit(*_core.fit(read, question, _inputs.choice_of(keywords)))
 
 
 def generate(
@@ -134,6 +202,7 @@ def generate(
     *,
     departures: bool = False,
     copies: int = 1,
+    scale: float | None = None,
     set: Mapping[str, Any] | None = None,
     **keywords: Unpack[Drawing],
 ) -> Reals:
@@ -141,7 +210,9 @@ def generate(
     _inputs.check_keywords(keywords, Drawing)
     rows = 1 if paths is None else _inputs.whole("paths", paths)
     values = _core.generate(
-        _inputs.scenario_of(scenario, {"set": set or {}}),
+        _inputs.scenario_of(
+            scenario, {"set": set or {}} | ({} if scale is None else {"scale": scale})
+        ),
         _inputs.whole("slots", slots),
         rows,
         departures,

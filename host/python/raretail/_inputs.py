@@ -41,9 +41,10 @@ class Question(TypedDict, total=False):
     """Changes to the scenario. `set` takes dotted keys, such as "source.1.hurst"."""
 
     capacity: Amount
-    buffer: Amount
+    buffer: Amount | Sequence[Amount] | ArrayLike
     levels: Amount | Sequence[Amount] | ArrayLike
     quantity: str
+    scale: float
     set: Mapping[str, Any]
 
 
@@ -64,10 +65,11 @@ class Fitting(Question, Reading, total=False):
     """The keywords of fit()."""
 
     model: str
+    tail: str
 
 
 class Keywords(Running, Fitting, total=False):
-    """The keywords of run() and size()."""
+    """The keywords of run(), size(), capacity_curve() and backtest()."""
 
 
 class Comparing(Running, Question, total=False):
@@ -79,6 +81,7 @@ SHORTHANDS = {
     "buffer": "link.buffer",
     "levels": "measure.levels",
     "quantity": "measure.quantity",
+    "scale": "scale",
 }
 
 
@@ -129,7 +132,7 @@ def question_of(keywords: Mapping[str, Any], base: _core.Scenario | None = None)
 
 def scenario_of(given: Input, keywords: Mapping[str, Any]) -> _core.Scenario:
     if misplaced := [
-        name for name in keywords if name in Reading.__annotations__ or name == "model"
+        name for name in keywords if name in Reading.__annotations__ or name in ("model", "tail")
     ]:
         raise ValueError(f"{misplaced[0]} applies only to a trace. Change a scenario with set.")
     if isinstance(given, Mapping):
@@ -160,6 +163,25 @@ def trace_of(given: Input, keywords: Mapping[str, Any]) -> _core.Trace:
     if isinstance(given, str | PathLike):
         return _core.Trace.read(given, options)
     return _core.Trace.of(values_of(given), options)
+
+
+def choice_of(keywords: Mapping[str, Any]) -> tuple[str, str]:
+    return keywords.get("model", "auto"), keywords.get("tail", "exponential")
+
+
+def asked_of(
+    given: Input, keywords: Mapping[str, Any]
+) -> tuple[_core.Scenario, _core.Trace | None, tuple[str, str]]:
+    """A scenario alone, or a question with its trace and what to fit."""
+    if is_trace(given):
+        return question_of(keywords), trace_of(given, keywords), choice_of(keywords)
+    return scenario_of(given, keywords), None, choice_of(keywords)
+
+
+def real(name: str, value: Any) -> float:
+    if isinstance(value, int | float | np.integer | np.floating):
+        return float(value)
+    raise ValueError(f"{name} = {value!r} is not understood. Give a number.")
 
 
 def whole(name: str, value: Any, limit: int = 2**63) -> int:

@@ -2,7 +2,8 @@
 
 import html
 import json
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -33,12 +34,38 @@ def interval_of(data: dict[str, float] | None) -> Interval | None:
     return None if data is None else Interval(**data)
 
 
+def ends_of(data: list[float | None] | None) -> tuple[float, float] | None:
+    """JSON has null for an end that is infinite."""
+    if data is None:
+        return None
+    low, high = (math.inf if end is None else end for end in data)
+    return low, high
+
+
+def flat(data: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    """One row of a table, where the prediction interval takes two columns."""
+    row = {key: data[key] for key in keys if key in data}
+    if ends := ends_of(data.get("prediction_interval")):
+        row["prediction_low"], row["prediction_high"] = ends
+    return row
+
+
+def column_of(rows: Rows, name: str) -> Reals:
+    return np.array([row.get(name) for row in rows], dtype=np.float64)
+
+
+def intervals_of(rows: Rows) -> Reals:
+    """The low and the high end of each row's prediction interval."""
+    return np.column_stack([column_of(rows, "prediction_low"), column_of(rows, "prediction_high")])
+
+
 class Report:
     """`data` is the command line's JSON, and `rows` suits pandas.DataFrame."""
 
     def __init__(self, report: _core.Report) -> None:
         self.data: dict[str, Any] = json.loads(report.json)
         self.warnings: list[str] = self.data.get("warnings", [])
+        self.notes: list[str] = self.data.get("notes", [])
         self.rows: Rows = []
         self._table = report.table
         self._figure = report.figure
@@ -56,7 +83,8 @@ class Report:
             "<tr>" + "".join(f"<td>{cell(row.get(key, ''))}</td>" for key in keys) + "</tr>"
             for row in self.rows
         )
-        notes = "".join(f"<p><b>Warning:</b> {cell(warning)}</p>" for warning in self.warnings)
+        notes = "".join(f"<p>{cell(note)}</p>" for note in self.notes)
+        notes += "".join(f"<p><b>Warning:</b> {cell(warning)}</p>" for warning in self.warnings)
         return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{notes}"
 
     def to_json(self) -> str:
@@ -67,7 +95,16 @@ class Report:
         return draw(json.loads(self._figure), axes)
 
 
-COLUMNS = ("level", "estimate", "std_error", "ci_low", "ci_high", "reliable", "replay")
+COLUMNS = (
+    "level",
+    "estimate",
+    "std_error",
+    "ci_low",
+    "ci_high",
+    "reliable",
+    "replay",
+    "heavy_tail",
+)
 GAINS = ("acceleration", "variance_ratio", "error_factor")
 
 
@@ -79,6 +116,7 @@ class Result(Report):
         if index is not None:
             self.data = self.data["runs"][index]
             self.warnings = self.data["warnings"]
+            self.notes = self.data.get("notes", [])
         data = self.data
         self.method: str = data["method"]
         self.backend: str = data["backend"]
@@ -96,14 +134,13 @@ class Result(Report):
         self.ci_high = self.column("ci_high")
         self.reliable: NDArray[np.bool_] = self.column("reliable") == 1
         self.replay = self.column("replay")
-        self.rows = [
-            {key: level[key] for key in COLUMNS + GAINS if key in level}
-            for level in data["results"]
-        ]
+        self.heavy_tail = self.column("heavy_tail")
+        self.rows = [flat(level, COLUMNS + GAINS) for level in data["results"]]
+        self.prediction_interval = intervals_of(self.rows)
 
     def column(self, name: str) -> Reals:
         """Any figure of the levels, such as "lower_bound" or "acceleration"."""
-        return np.array([level.get(name) for level in self.data["results"]], dtype=np.float64)
+        return column_of(self.data["results"], name)
 
 
 class Runs(Report):
@@ -127,22 +164,92 @@ class Runs(Report):
         return self.runs[index]
 
 
+SIZES = ("value", "ci_low", "ci_high", "reliable", "replay", "heavy_tail")
+
+
 class Sizing(Report):
-    """The smallest buffer or capacity, in the scenario's units."""
+    """The smallest buffer or capacity, in the scenario's units, or a time in years.
+
+    A time is 0 if the link is already too small, and infinite if it never will be. What only a
+    trace or only a time has is otherwise None.
+    """
 
     def __init__(self, report: _core.Report) -> None:
         super().__init__(report)
-        self.find: str = self.data["find"]
-        self.value: float = self.data["value"]
-        self.ci_low: float = self.data["ci_low"]
-        self.ci_high: float = self.data["ci_high"]
-        self.reliable: bool = self.data["reliable"]
+        data: dict[str, Any] = {
+            key: math.inf if value is None else value for key, value in self.data.items()
+        }
+        self.find: str = data["find"]
+        self.value: float = data["value"]
+        self.ci_low: float = data["ci_low"]
+        self.ci_high: float = data["ci_high"]
+        self.reliable: bool = data["reliable"]
+        self.prediction_interval = ends_of(data.get("prediction_interval"))
+        self.replay: float | None = data.get("replay")
+        self.heavy_tail: float | None = data.get("heavy_tail")
+        self.drain_seconds: float | None = data.get("drain_seconds")
+        self.headroom: float | None = data.get("headroom")
+        self.headroom_interval = ends_of(data.get("headroom_interval"))
+        self.rows = [flat(data, ("find", "target", *SIZES, "headroom"))]
+
+
+class CapacityCurve(Report):
+    """The capacity for one target. Each array has a value for each buffer, or NaN."""
+
+    def __init__(self, report: _core.Report) -> None:
+        super().__init__(report)
+        self.target: float = self.data["target"]
         self.rows = [
-            {
-                key: self.data[key]
-                for key in ("find", "target", "value", "ci_low", "ci_high", "reliable")
-            }
+            flat(each, ("buffer", "drain_seconds", *SIZES)) for each in self.data["points"]
         ]
+        self.buffer = column_of(self.rows, "buffer")
+        self.drain_seconds = column_of(self.rows, "drain_seconds")
+        self.capacity = column_of(self.rows, "value")
+        self.ci_low = column_of(self.rows, "ci_low")
+        self.ci_high = column_of(self.rows, "ci_high")
+        self.reliable: NDArray[np.bool_] = column_of(self.rows, "reliable") == 1
+        self.prediction_interval = intervals_of(self.rows)
+        self.replay = column_of(self.rows, "replay")
+        self.heavy_tail = column_of(self.rows, "heavy_tail")
+
+
+class Score(NamedTuple):
+    """How one way of predicting did in a backtest."""
+
+    typical_factor: float
+    worst_factor: float
+    short_share: float
+
+
+class Backtest(Report):
+    """Capacities from the start of a trace, judged on the rest. Arrays have a value a case."""
+
+    def __init__(self, report: _core.Report) -> None:
+        super().__init__(report)
+        self.trust: str = self.data["trust"]
+        self.verdict: str = self.data["verdict"]
+        self.notes = [self.verdict]
+        self.held_share: float = self.data["held_share"]
+        self.scores = {name: Score(**self.data[name]) for name in ("predicted", "replay")}
+        keys = ("target", "buffer", "needed", "predicted", "replay", "achieved", "held", "reliable")
+        self.rows = [flat(each, keys) for each in self.data["cases"]]
+        self.target = column_of(self.rows, "target")
+        self.buffer = column_of(self.rows, "buffer")
+        self.needed = column_of(self.rows, "needed")
+        self.predicted = column_of(self.rows, "predicted")
+        self.prediction_interval = intervals_of(self.rows)
+        self.replay = column_of(self.rows, "replay")
+        self.achieved = column_of(self.rows, "achieved")
+
+
+class Stretch(NamedTuple):
+    """Consecutive slots of a trace."""
+
+    first: int
+    slots: int
+    mean: float
+    peak: float
+    hurst: Interval | None
 
 
 class Analysis(Report):
@@ -156,6 +263,10 @@ class Analysis(Report):
         self.hurst = {name: interval_of(found) for name, found in self.data["hurst"].items()}
         self.recommended = interval_of(self.data["recommended"])
         self.tail_index = interval_of(self.data["tail_index"])
+        self.over_time = [
+            Stretch(**each | {"hurst": interval_of(each["hurst"])})
+            for each in self.data["over_time"]
+        ]
         self.rows = [
             {"estimator": name, **(found or {})} for name, found in self.data["hurst"].items()
         ]

@@ -1,4 +1,4 @@
-// Figures that show how a trace, a fit, a search or a generator behaves.
+// Figures that show how a trace, a fit or a generator behaves.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -9,6 +9,7 @@
 #include "host/model/laws.hpp"
 #include "host/model/model.hpp"
 #include "host/model/sources/cascade.hpp"
+#include "host/report/amounts.hpp"
 #include "raretail/generate.hpp"
 #include "raretail/plot.hpp"
 
@@ -80,6 +81,42 @@ Panel gaussian_panel(Model const& model, GaussianTraffic const& gaussian, Option
       [&](double x) { return std::exp(log_normal_tail((x - gaussian.mean) / deviation)); });
 }
 
+/// Each stretch is a step, as wide as it is long.
+void add_over_time(Analysis const& analysis, Figure& figure) {
+  Axis const time = time_axis(analysis);
+  Axis const work =
+      analysis.rate
+          ? Amounts{.unit = "bytes", .slot = analysis.mean / *analysis.rate}.capacity_axis(
+                analysis.mean, "mean")
+          : Axis{.label = "mean a slot"};
+  Series mean{"", "line", 0};
+  Series band{"", "band", 0};
+  Series hurst{"", "line", 0};
+  for (TraceStretch const& stretch : analysis.over_time) {
+    for (Index const edge : {stretch.first, stretch.first + stretch.slots}) {
+      mean.x.push_back(static_cast<double>(edge) / time.unit);
+      mean.y.push_back(stretch.mean / work.unit);
+      if (!stretch.hurst) continue;
+      band.x.push_back(mean.x.back());
+      band.y.push_back(stretch.hurst->ci_low);
+      band.y_high.push_back(stretch.hurst->ci_high);
+      hurst.y.push_back(stretch.hurst->estimate);
+    }
+  }
+  hurst.x = band.x;
+  auto const level = [&](double y) { return Series{"", "dotted", -1, {0, mean.x.back()}, {y, y}}; };
+  figure.panels.push_back({.title = "The mean over time",
+                           .x_label = time.label,
+                           .y_label = work.label,
+                           .log_y = false,
+                           .series = {level(0), level(analysis.mean / work.unit), mean}});
+  figure.panels.push_back({.title = "H over time",
+                           .x_label = time.label,
+                           .y_label = "Whittle's H, with its 95% interval",
+                           .log_y = false,
+                           .series = {level(0.5), level(1), band, hurst}});
+}
+
 }  // namespace
 
 Figure figure_of(Analysis const& analysis) {
@@ -132,6 +169,7 @@ Figure figure_of(Analysis const& analysis) {
                     {"", "dotted", -1, {0, 4}, {1, 1}},
                     {"", "marked", 0, analysis.scaling.q, analysis.scaling.h}}});
   }
+  if (!analysis.over_time.empty()) add_over_time(analysis, figure);
   return figure;
 }
 
@@ -147,17 +185,6 @@ Figure figure_of(Fit const& fit) {
                             candidate.shares});
   }
   return {.panels = {panel}};
-}
-
-Figure figure_of(Sizing const& sizing) {
-  auto const [least, most] = std::ranges::minmax(sizing.tried);
-  double const target = sizing.target.probability;
-  return {.panels = {{.title = "",
-                      .x_label = sizing.target.find,
-                      .y_label = "probability",
-                      .series = {{"target", "dashed", -1, {least, most}, {target, target}},
-                                 {"found", "hollow", 1, {sizing.value}, {target}},
-                                 {"runs", "points", 0, sizing.tried, sizing.probabilities}}}}};
 }
 
 Figure figure_of(Trace const& trace, Shaped const& shaped) {

@@ -57,7 +57,7 @@ std::string style_of(Series const& series) {
 char const* key_place(Panel const& panel) {
   auto const& y = panel.series.back().y;
   if (y.size() > 1 && y.back() > y.front()) return "top left Left reverse";
-  return panel.log_x ? "bottom left Left reverse" : "top right";
+  return panel.log_x && panel.log_y ? "bottom left Left reverse" : "top right";
 }
 
 std::string script_of(Panel const& panel) {

@@ -27,7 +27,8 @@ std::string label_of(Result const& run, std::size_t skipped) {
   for (std::size_t i = skipped; i < run.settings.size(); ++i)
     label += fmt::format("{}{} = {}", label.empty() ? "" : ", ", run.settings[i].key,
                          run.settings[i].value);
-  return label.empty() ? run.method : label;
+  if (!label.empty()) return label;
+  return run.notes.empty() ? run.method : "estimate";
 }
 
 /// A sweep with one level runs along its first key, and anything else along its levels.
@@ -73,6 +74,21 @@ void add(Panel& panel, Curve const& curve, Series series, Pick const& y, Pick co
   if (!series.x.empty()) panel.series.push_back(std::move(series));
 }
 
+/// Its low end can be 0, so the band stops a little below the lowest estimate.
+void add_prediction(Panel& panel, Curve const& curve) {
+  double floor = 1;
+  for (Dot const dot : curve.dots) {
+    if (dot.level->estimate > 0) floor = std::min(floor, dot.level->estimate / 10);
+  }
+  auto const end = [=](std::size_t which) {
+    return [=](LevelResult const& level) {
+      auto const& ends = level.prediction_interval;
+      return ends.empty() ? std::nullopt : std::optional(std::max(ends.at(which), floor));
+    };
+  };
+  add(panel, curve, {"prediction interval", "band", -1}, end(0), end(1));
+}
+
 void add_curve(Panel& panel, Curve const& curve, int colour, bool alone) {
   auto const if_reliable = [](double LevelResult::* member, bool wanted) {
     return [=](LevelResult const& level) {
@@ -82,17 +98,24 @@ void add_curve(Panel& panel, Curve const& curve, int colour, bool alone) {
   auto const detail = [](char const* name) {
     return [=](LevelResult const& level) { return number_in(level.details, name); };
   };
-  if (alone)
-    add(panel, curve, {"across H's interval", "band", -1}, detail("at_hurst_low"),
+  bool const predicted = std::ranges::any_of(
+      curve.dots, [](Dot dot) { return !dot.level->prediction_interval.empty(); });
+  if (alone && predicted) add_prediction(panel, curve);
+  bool const heavy =
+      std::ranges::any_of(curve.dots, [](Dot dot) { return dot.level->heavy_tail.has_value(); });
+  if (alone && !heavy)
+    add(panel, curve, {"across H's interval", "band", predicted ? 2 : -1}, detail("at_hurst_low"),
         detail("at_hurst_high"));
   if (std::ranges::any_of(curve.dots, [](Dot dot) { return dot.level->std_error > 0; }))
-    add(panel, curve, {alone ? "95% interval" : "", "band", colour},
+    add(panel, curve, {alone && !predicted ? "95% interval" : "", "band", colour},
         if_reliable(&LevelResult::ci_low, true), if_reliable(&LevelResult::ci_high, true));
   add(panel, curve, {curve.label, "marked", colour}, if_reliable(&LevelResult::estimate, true));
   add(panel, curve, {alone ? "unreliable" : curve.label + ", unreliable", "hollow", colour},
       if_reliable(&LevelResult::estimate, false));
   add(panel, curve, {alone ? "replay" : "", "points", alone ? 1 : colour}, &LevelResult::replay);
   if (!alone) return;
+  add(panel, curve, {"heavy tail", "dotted", 3}, &LevelResult::heavy_tail);
+  if (predicted) return;
   add(panel, curve, {"lower bound", "dashed", 2}, &LevelResult::lower_bound);
   add(panel, curve, {"asymptote", "dotted", 3}, &LevelResult::asymptote);
 }

@@ -6,9 +6,12 @@
 #include <cmath>
 #include <utility>
 
+#include "host/analysis/fit/question.hpp"
 #include "host/engine/warnings.hpp"
 #include "host/methods/copula/methods.hpp"
+#include "host/model/document.hpp"
 #include "host/studies/estimate.hpp"
+#include "host/studies/planning/lifetime.hpp"
 #include "host/studies/seat.hpp"
 #include "host/studies/size/ladder.hpp"
 #include "host/studies/size/search.hpp"
@@ -97,7 +100,7 @@ Root root_of(Unknown const& unknown, double target, std::string const& method, R
   double const most = std::ceil(widest_range * unknown.start);
   double start = unknown.start;
   auto const is_late = [&] { return runs.is_late(); };
-  if (copula::covers(unknown.model)) {
+  if (!unknown.inverse && copula::covers(unknown.model)) {
     Ladder const ladder(
         [&, guess = copula::guesser(unknown.model)](double x) { return guess(unknown.at({x})); },
         unknown.least, most);
@@ -118,29 +121,36 @@ Root root_of(Unknown const& unknown, double target, std::string const& method, R
 }  // namespace
 
 Sizing size(Scenario const& scenario, Target const& target, Options const& options) {
-  require_choice("--find", target.find, {"buffer", "capacity"});
+  require_choice("--find", target.find, {"buffer", "capacity", "time"});
   if (std::isnan(target.probability) || target.probability < 1e-250 || target.probability >= 1)
     throw InputError("--target", "it is not a probability from 1e-250 to below 1",
                      "Try --target 1e-9.");
+  bool const time = target.find == "time";
+  if (time) require_growth(target);
+  if (time && grows_in_proportion(scenario)) {
+    return lifetime([](auto const&... given) { return size(given...); },
+                    posed(resolved(scenario), scenario.document().root.place, {}), target, options);
+  }
+  std::string const name = time ? "spare capacity" : target.find;
   Sizing sizing{.target = target};
   Unknown unknown;
   Runs runs(unknown, options, sizing);
-  unknown = target.find == "buffer" ? Unknown::buffer(scenario)
-                                    : Unknown::capacity(scenario, sizing.warnings);
+  unknown = target.find == "buffer"
+                ? Unknown::buffer(scenario)
+                : (time ? Unknown::traffic : Unknown::capacity)(scenario, sizing.warnings);
   Fields const settings = unknown.model.settings();
   bool const named = options.method.empty() && settings.has("name");
   auto const [root, doubt] =
       root_of(unknown, target.probability, named ? settings.text("name") : options.method, runs);
   if (root.estimate == infinity) {
-    throw InputError(
-        "--target",
-        fmt::format("no {} up to {:.3g} meets it", target.find, widest_range * unknown.start),
-        "The tail is too heavy for that: raise the target, or find the other of "
-        "buffer and capacity.");
+    throw InputError("--target",
+                     fmt::format("no {} up to {:.3g} meets it", name, widest_range * unknown.start),
+                     "The tail is too heavy for that: raise the target, or find the other of "
+                     "buffer and capacity.");
   }
   if (root.estimate == unknown.least)
     sizing.warnings.push_back(
-        fmt::format("the smallest {} that was tried already meets the target", target.find));
+        fmt::format("the smallest {} that was tried already meets the target", name));
   sizing.value = unknown.floor + root.estimate;
   sizing.ci_low = unknown.floor + root.ci_low;
   sizing.ci_high = unknown.floor + root.ci_high;
@@ -151,6 +161,7 @@ Sizing size(Scenario const& scenario, Target const& target, Options const& optio
   sizing.slot = unknown.model.slot;
   std::ranges::remove_copy_if(sizing.check.warnings, std::back_inserter(sizing.warnings),
                               is_about_levels);
+  if (time) to_years(1, sizing);
   sizing.seconds = runs.clock().seconds();
   return sizing;
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/analysis/fit/question.hpp"
 #include "host/methods/copula/methods.hpp"
 #include "host/model/document.hpp"
 #include "raretail/error.hpp"
@@ -94,6 +95,30 @@ Unknown Unknown::capacity(Scenario const& scenario, std::vector<std::string>& wa
   bool const may_overload = model.measure.horizon || model.buffer_at(level.work) < infinity;
   unknown.floor = may_overload ? 0 : mean;
   unknown.start = typical - unknown.floor;
+  unknown.least = 1e-4 * unknown.start;
+  return unknown;
+}
+
+Unknown Unknown::traffic(Scenario const& scenario, std::vector<std::string>& warnings) {
+  // Today's traffic may overload the link, so the loads are read from less of it.
+  constexpr double less = 1e3;
+  Unknown unknown{.base = posed(resolved(scenario), scenario.document().root.place, {}),
+                  .key = "scale",
+                  .inverse = true};
+  Model const& model = unknown.model = checked(unknown.put(less));
+  double const level = std::ranges::max(model.measure.levels);
+  if (model.measure.levels.size() > 1)
+    warnings.emplace_back("the time is for the highest of the levels");
+  unknown.base = with_levels(unknown.base, {level});
+  double busiest = 0;
+  for (std::size_t i = 0; i < model.links.size(); ++i) {
+    double const load = less * model.load_of(i);
+    double const buffer =
+        i + 1 < model.links.size() ? model.links[i].buffer : model.buffer_at(level);
+    if (buffer == infinity && !model.measure.horizon) unknown.floor = std::max(unknown.floor, load);
+    busiest = std::max(busiest, load);
+  }
+  unknown.start = busiest > 0 ? 1.5 * busiest - unknown.floor : 1;
   unknown.least = 1e-4 * unknown.start;
   return unknown;
 }

@@ -23,6 +23,8 @@ struct Unknown {
 
   static Unknown buffer(Scenario const& scenario);
   static Unknown capacity(Scenario const& scenario, std::vector<std::string>& warnings);
+  /// One over the scale of the traffic, which is 1 where the link is just enough.
+  static Unknown traffic(Scenario const& scenario, std::vector<std::string>& warnings);
 
   [[nodiscard]] Scenario put(double x) const;
   /// Whether each path can tell the x that it demands.

@@ -1,0 +1,72 @@
+#include "host/report/amounts.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "host/support/text.hpp"
+#include "host/support/units.hpp"
+#include "raretail/planning.hpp"
+
+namespace raretail {
+namespace {
+
+std::string plain(double value) {
+  return value == std::floor(value) && value < 1e15 ? grouped(static_cast<std::int64_t>(value))
+                                                    : fmt::format("{:.5g}", value);
+}
+
+/// With the prefix that suits the largest value. `each` is the `name`s in a value of 1.
+Axis prefixed(std::string const& label, std::string const& name, double each, double largest) {
+  auto const step = std::clamp(std::floor(std::log10(largest * each) / 3), 0.0, 4.0);
+  return {.label = fmt::format("{} ({}{})", label,
+                               std::array{"", "k", "M", "G", "T"}.at(static_cast<int>(step)), name),
+          .unit = std::pow(1e3, step) / each};
+}
+
+}  // namespace
+
+std::string Amounts::capacity(double value) const {
+  return has_rates() ? format_rate(value / slot.value_or(1)) : plain(value);
+}
+
+std::string Amounts::level(double value) const {
+  if (unit == "bytes") return format_bytes(value);
+  return unit == "slots" && slot ? format_seconds(value * *slot) : plain(value);
+}
+
+std::string Amounts::capacities(std::vector<double> const& ends) const {
+  return ends.empty() ? "" : capacity(ends.front()) + " to " + capacity(ends.back());
+}
+
+Axis Amounts::capacity_axis(double largest, std::string const& label) const {
+  if (!has_rates()) return {.label = label};
+  return prefixed(label, "bit/s", 8 / slot.value_or(1), largest);
+}
+
+Axis Amounts::level_axis(double largest) const {
+  if (unit == "bytes") return prefixed("buffer", "B", 1, largest);
+  if (unit == "slots" && slot) return {.label = "wait (ms)", .unit = 1e-3 / *slot};
+  return {.label = unit.empty() ? level_name() : fmt::format("{} ({})", level_name(), unit)};
+}
+
+Axis time_axis(Analysis const& analysis) {
+  Axis time{.label = "slot"};
+  if (!analysis.slot) return time;
+  time = {.label = "ms", .unit = 1e-3 / *analysis.slot};
+  for (auto const& [name, seconds] :
+       {std::pair("seconds", 1.0), {"minutes", 60}, {"hours", 3600}, {"days", 86400}}) {
+    if (static_cast<double>(analysis.samples) * *analysis.slot >= 3 * seconds)
+      time = {.label = name, .unit = seconds / *analysis.slot};
+  }
+  return time;
+}
+
+std::string drain_time(Result const& run, double level) {
+  auto const seconds = drain_seconds(run, level);
+  return seconds ? format_seconds(*seconds) : "";
+}
+
+}  // namespace raretail

@@ -1,0 +1,71 @@
+#include "host/studies/planning/levels.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/analysis/fit/question.hpp"
+#include "host/methods/replay.hpp"
+#include "host/studies/trace/replayed.hpp"
+#include "raretail/error.hpp"
+
+namespace raretail {
+namespace {
+
+constexpr double deepest = 1e-9;
+constexpr double rough_rel_error = 0.2;
+/// Seconds for the search when there is no limit. A model that needs more would not reach as far
+/// in the run either.
+constexpr double patience = 10;
+
+/// Empty if the model does not get there.
+std::optional<double> deepest_level(Scenario const& model, Options options) {
+  options.time_limit = options.time_limit ? *options.time_limit / 4 : patience;
+  options.rel_error = rough_rel_error;
+  options.replications.reset();
+  try {
+    Sizing const sizing = size(model, {.probability = deepest}, options);
+    return sizing.reliable ? std::optional(sizing.value) : std::nullopt;
+  } catch (InputError const&) {
+    return {};  // if the question is at fault, the run says so
+  }
+}
+
+/// Round levels, closer together towards the end, where the tail falls fastest.
+std::vector<double> round_steps(double low, double high) {
+  std::vector<double> levels;
+  for (auto power = static_cast<int>(std::floor(std::log10(low))); std::pow(10, power) < high;
+       ++power) {
+    for (double const figure : {1.0, 1.5, 2.0, 3.0, 5.0, 7.0}) {
+      double const level = rounded(figure * std::pow(10, power), 2);
+      bool const wanted =
+          figure == 1 || level > high / 6 || (level > high / 1000 && (figure == 2 || figure == 5));
+      if (wanted && level > low / 2 && level < 0.9 * high) levels.push_back(level);
+    }
+  }
+  levels.push_back(rounded(high, 2));
+  return levels;
+}
+
+}  // namespace
+
+Scenario with_whole_curve(Predictor const& predictor, Scenario const& question,
+                          Options const& options) {
+  Scenario const posed = predictor.posed(question);
+  auto const capacity = capacity_in(posed);
+  if (has_levels(posed) || !capacity) return question;
+  Model const queue = queue_of(with_levels(posed, {1}), *capacity);
+  if (queue.measure.quantity == Quantity::pmf) return question;
+  auto lengths = backlog(predictor.fitter().work(), *capacity);
+  std::erase(lengths, 0.0);
+  std::ranges::sort(lengths);
+  double const unit = queue.work_at(1);
+  // The queue passes its lower quartile most of the time that there is a queue at all.
+  double const common = (lengths.empty() ? *capacity / 10 : lengths[lengths.size() / 4]) / unit;
+  double const seen = lengths.empty() ? 0 : lengths.back() / unit;
+  auto const deep = deepest_level(predictor.scenario(with_levels(question, {common})), options);
+  // A link that hardly ever queues still gets a curve, over the work of one slot.
+  double const high = std::max({deep.value_or(100 * seen), seen, *capacity / unit});
+  return with_levels(question, round_steps(std::clamp(common, 1e-8 * high, high / 10), high));
+}
+
+}  // namespace raretail

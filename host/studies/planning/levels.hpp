@@ -1,0 +1,13 @@
+// The levels of a trace's whole curve.
+#pragma once
+
+#include "host/studies/trace/predictor.hpp"
+
+namespace raretail {
+
+/// The question, with levels from common ones down to a probability of about 1e-9 if it has none.
+/// That takes a rough search, and up to a quarter of a time limit.
+Scenario with_whole_curve(Predictor const& predictor, Scenario const& question,
+                          Options const& options);
+
+}  // namespace raretail

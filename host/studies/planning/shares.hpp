@@ -1,0 +1,56 @@
+// What the studies of several sizes have in common.
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "host/support/clock.hpp"
+#include "raretail/size.hpp"
+
+namespace raretail {
+
+/// size() for one traffic, which is a scenario's own or that of a trace fitted once.
+using Sizer = std::function<Sizing(Scenario const& question, Target const&, Options const&)>;
+
+/// Deals one time limit out among several searches. What one leaves goes to the later ones.
+class TimeShares {
+ public:
+  /// Seconds for them all, when no stopping rule is given.
+  static constexpr double default_limit = 600;
+
+  /// `rel_error` is for searches that are given no precision of their own.
+  explicit TimeShares(Options const& options, std::optional<double> rel_error = {})
+      : options_(options),
+        limited_(options.time_limit || !(options.rel_error || options.replications)),
+        clock_(limited_ ? options.time_limit.value_or(default_limit) : infinity, options) {
+    if (!options.rel_error && !options.replications) options_.rel_error = rel_error;
+  }
+
+  /// For the next of `remaining` searches.
+  [[nodiscard]] Options next(double remaining) const {
+    Options own = options_;
+    own.checkpoint.clear();
+    if (limited_) own.time_limit = std::max(clock_.left() / remaining, 1e-3);
+    return own;
+  }
+
+  [[nodiscard]] double seconds() const { return clock_.seconds(); }
+
+ private:
+  Options options_;
+  bool limited_;
+  Stopwatch clock_;
+};
+
+/// The lines that one of several answers came with.
+struct Remarks {
+  std::string name;
+  std::vector<std::string> lines;
+};
+
+/// Each line once. One that did not come with every answer starts with the names of those it did.
+std::vector<std::string> gathered(std::vector<Remarks> const& all);
+
+}  // namespace raretail
