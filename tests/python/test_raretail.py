@@ -83,6 +83,9 @@ def test_every_result_has_a_table_and_a_plot():
         raretail.analyze(trace),
         raretail.fit(trace),
         raretail.shape(trace),
+        raretail.capacity_curve(DEEP, rel_error=0.2),
+        raretail.size(DEEP, find="time", growth=0.1, rel_error=0.2),
+        raretail.backtest(trace, buffer=[1, 3], target=0.01),
     ]
     for report in reports:
         assert report._repr_html_().count("<tr>") == len(report.rows) + 1 > 1

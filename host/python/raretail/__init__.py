@@ -122,6 +122,8 @@ def size(
     "30%/year", or the share by which the traffic grows in a year, such as 0.3.
     """
     _inputs.check_keywords(keywords, Keywords)
+    if find == "curve":
+        raise ValueError("size() gives one value. For a curve, call capacity_curve().")
     if (growth is None) == (find == "time"):
         raise ValueError('find="time" and a growth, such as growth="30%/year", go together.')
     scenario, trace, choice = _inputs.asked_of(source, keywords)

@@ -1,8 +1,27 @@
 #include "host/studies/planning/shares.hpp"
 
+#include <algorithm>
+
 #include "host/support/text.hpp"
+#include "raretail/error.hpp"
 
 namespace raretail {
+
+TimeShares::TimeShares(Options const& options, std::optional<double> rel_error)
+    : options_(options),
+      limited_(options.time_limit || !(options.rel_error || options.replications)),
+      clock_(limited_ ? options.time_limit.value_or(default_limit) : infinity, options) {
+  if (options.time_limit.value_or(1) <= 0)
+    throw InputError("--time-limit", "it is not a positive time", "Try --time-limit 60.");
+  if (!options.rel_error && !options.replications) options_.rel_error = rel_error;
+  options_.checkpoint.clear();
+}
+
+Options TimeShares::next(double remaining) const {
+  Options own = options_;
+  if (limited_) own.time_limit = std::max(clock_.left() / remaining, 1e-3);
+  return own;
+}
 
 std::vector<std::string> gathered(std::vector<Remarks> const& all) {
   std::vector<std::string> lines;

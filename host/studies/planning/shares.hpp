@@ -1,7 +1,6 @@
 // What the studies of several sizes have in common.
 #pragma once
 
-#include <algorithm>
 #include <functional>
 #include <string>
 #include <vector>
@@ -21,21 +20,10 @@ class TimeShares {
   static constexpr double default_limit = 600;
 
   /// `rel_error` is for searches that are given no precision of their own.
-  explicit TimeShares(Options const& options, std::optional<double> rel_error = {})
-      : options_(options),
-        limited_(options.time_limit || !(options.rel_error || options.replications)),
-        clock_(limited_ ? options.time_limit.value_or(default_limit) : infinity, options) {
-    if (!options.rel_error && !options.replications) options_.rel_error = rel_error;
-  }
+  explicit TimeShares(Options const& options, std::optional<double> rel_error = {});
 
   /// For the next of `remaining` searches.
-  [[nodiscard]] Options next(double remaining) const {
-    Options own = options_;
-    own.checkpoint.clear();
-    if (limited_) own.time_limit = std::max(clock_.left() / remaining, 1e-3);
-    return own;
-  }
-
+  [[nodiscard]] Options next(double remaining) const;
   [[nodiscard]] double seconds() const { return clock_.seconds(); }
 
  private:
