@@ -69,6 +69,19 @@ std::string prediction_of(Sizing const& sizing) {
                      sizing.target.probability, labelled(lines));
 }
 
+/// Where every time would be "now" or "never", the headroom says more.
+std::string headroom_of(Sizing const& sizing, double headroom) {
+  auto const& ends = sizing.headroom_interval;
+  return fmt::format(
+      "The most traffic that meets a target of {:g}, as a multiple of today's:\n{}",
+      sizing.target.probability,
+      labelled(
+          {fmt::format("Prediction interval: {:.3g} to {:.3g}, meant to hold nine times in ten",
+                       ends.front(), ends.back()),
+           fmt::format("Best estimate: {:.3g}{}", headroom,
+                       sizing.reliable ? "" : "  UNRELIABLE")}));
+}
+
 std::string row_of(Sizing const& sizing) {
   return columns({{"target", name_of_answer(sizing), "95% interval", "across H's interval", ""},
                   {fmt::format("{:g}", sizing.target.probability), amount(sizing, sizing.value),
@@ -76,14 +89,23 @@ std::string row_of(Sizing const& sizing) {
                    range(sizing, sizing.across_hurst), sizing.reliable ? "" : "UNRELIABLE"}});
 }
 
+std::string answer_of(Sizing const& sizing) {
+  auto const& ends = sizing.prediction_interval;
+  if (ends.empty()) return row_of(sizing);
+  bool const timeless = !sizing.headroom_interval.empty() && ends.front() == ends.back();
+  return timeless ? headroom_of(sizing, sizing.headroom.value_or(0)) : prediction_of(sizing);
+}
+
 std::string growth_in_words(Sizing const& sizing, double headroom) {
   auto const& ends = sizing.headroom_interval;
   std::string const limit = fmt::format(
-      "It meets the target up to {:.3g} times today's traffic{}, which is the traffic shown above.",
+      "It meets the target up to {:.3g} times today's traffic{}. The heading shows the traffic and "
+      "the load at that point.",
       headroom, ends.empty() ? "" : fmt::format(" ({:.3g} to {:.3g})", ends.front(), ends.back()));
   if (sizing.value == 0) return "The link is already too small. " + limit;
   if (std::isinf(sizing.value))
-    return "The traffic does not grow, so the link never becomes too small. " + limit;
+    return "The traffic does not grow, so a link that is enough today never becomes too small. " +
+           limit;
   return fmt::format("With a growth of {:.3g}% a year, the link lasts {}. {}",
                      100 * sizing.target.growth, format_years(sizing.value), limit);
 }
@@ -127,9 +149,7 @@ std::string to_table(Sizing const& sizing) {
   lines.push_back(fmt::format("Backend: {} ({})", sizing.check.backend, sizing.check.hardware));
   std::vector<std::string> notes = sizing.notes;
   if (sizing.headroom) notes.insert(notes.begin(), growth_in_words(sizing, *sizing.headroom));
-  return labelled(lines) + "\n" +
-         (sizing.prediction_interval.empty() ? row_of(sizing) : prediction_of(sizing)) +
-         paragraphs(notes);
+  return labelled(lines) + "\n" + answer_of(sizing) + paragraphs(notes);
 }
 
 std::string to_json(Sizing const& sizing) {

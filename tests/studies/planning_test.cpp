@@ -144,10 +144,20 @@ TEST(WholeCurve, RunsFromWhatTheTraceShowsToOneInABillion) {
   }
 }
 
-TEST(WholeCurve, ALinkThatHardlyQueuesStillHasOne) {
+TEST(WholeCurve, IsOneSmallLevelForALinkThatHardlyQueues) {
   auto const levels = run(lan(), asking({{"link.capacity", "40Mbps"}}), rough).results;
-  ASSERT_GE(levels.size(), 3);
+  ASSERT_EQ(levels.size(), 1);
+  EXPECT_LT(levels.front().level, 1000);
   EXPECT_LT(levels.front().estimate, 1e-9);
+}
+
+TEST(WholeCurve, OfAPmfIsItsBins) {
+  auto const bins = run(lan(), asking({{"link.capacity", "3Mbps"}, {"measure.quantity", "pmf"}}),
+                        {.replications = 64})
+                        .results;
+  double replayed = 0;
+  for (LevelResult const& bin : bins) replayed += bin.replay.value_or(0);
+  EXPECT_NEAR(replayed, 1, 1e-12);
 }
 
 }  // namespace

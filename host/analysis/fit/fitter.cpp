@@ -114,7 +114,8 @@ Scenario Fitter::completed(Scenario question) const {
   if (!capacity)
     question = with_capacity(question, std::max(rounded(rise() * judge.capacity(), 6), 1e-9));
   double const top = std::max(judge.levels().back(), judge.capacity() / 10);
-  if (has_levels(question)) return question;
+  // A pmf with no levels is the whole distribution.
+  if (has_levels(question) || is_of_pmf(question)) return question;
   return with_levels(question, {rounded(top / 4, 3), rounded(top, 3), rounded(4 * top, 3)});
 }
 

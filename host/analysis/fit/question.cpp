@@ -65,6 +65,12 @@ bool has_levels(Scenario const& question) {
   return measure != nullptr && measure->find("levels") != nullptr;
 }
 
+bool is_of_pmf(Scenario const& question) {
+  Value const* const measure = question.document().root.find("measure");
+  return measure != nullptr && measure->find("quantity") != nullptr &&
+         lower_case(trim(Fields(*measure, "measure", std::nullopt).text("quantity"))) == "pmf";
+}
+
 double rounded(double value, int digits) {
   return to_number(fmt::format("{:.{}g}", value, digits)).value_or(value);
 }

@@ -19,6 +19,7 @@ Scenario with_levels(Scenario const& question, std::vector<double> const& levels
 Scenario with_source(Scenario const& question, Value source);
 
 bool has_levels(Scenario const& question);
+bool is_of_pmf(Scenario const& question);
 
 /// To so many significant digits, which keeps a scenario readable.
 double rounded(double value, int digits);

@@ -39,7 +39,7 @@ std::vector<double> round_steps(double low, double high) {
       double const level = rounded(figure * std::pow(10, power), 2);
       bool const wanted =
           figure == 1 || level > high / 6 || (level > high / 1000 && (figure == 2 || figure == 5));
-      if (wanted && level > low / 2 && level < 0.9 * high) levels.push_back(level);
+      if (wanted && level > 0.6 * low && level < 0.9 * high) levels.push_back(level);
     }
   }
   levels.push_back(rounded(high, 2));
@@ -52,20 +52,22 @@ Scenario with_whole_curve(Predictor const& predictor, Scenario const& question,
                           Options const& options) {
   Scenario const posed = predictor.posed(question);
   auto const capacity = capacity_in(posed);
-  if (has_levels(posed) || !capacity) return question;
+  if (has_levels(posed) || is_of_pmf(posed) || !capacity) return question;
   Model const queue = queue_of(with_levels(posed, {1}), *capacity);
-  if (queue.measure.quantity == Quantity::pmf) return question;
   auto lengths = backlog(predictor.fitter().work(), *capacity);
   std::erase(lengths, 0.0);
   std::ranges::sort(lengths);
   double const unit = queue.work_at(1);
+  double const mean = predictor.fitter().mean();
+  // Slots say little of a queue that is much smaller than one of them.
+  double const least = (mean > 0 ? mean : *capacity) / 10 / unit;
   // The queue passes its lower quartile most of the time that there is a queue at all.
-  double const common = (lengths.empty() ? *capacity / 10 : lengths[lengths.size() / 4]) / unit;
+  double const common = std::max(lengths.empty() ? 0 : lengths[lengths.size() / 4] / unit, least);
   double const seen = lengths.empty() ? 0 : lengths.back() / unit;
   auto const deep = deepest_level(predictor.scenario(with_levels(question, {common})), options);
-  // A link that hardly ever queues still gets a curve, over the work of one slot.
-  double const high = std::max({deep.value_or(100 * seen), seen, *capacity / unit});
-  return with_levels(question, round_steps(std::clamp(common, 1e-8 * high, high / 10), high));
+  double const high = std::max(deep.value_or(100 * std::max(seen, least)), seen);
+  if (high <= least) return with_levels(question, {rounded(least, 1)});
+  return with_levels(question, round_steps(std::clamp(common, 1e-8 * high, high / 2), high));
 }
 
 }  // namespace raretail

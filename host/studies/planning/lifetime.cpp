@@ -80,7 +80,8 @@ Sizing lifetime(Sizer const& sizer, Scenario const& question, Target const& targ
   sizing.target = target;
   sizing.check = check_at(*capacity, *capacity / sizing.value, sizing.check, time.next(1));
   to_years(*capacity, sizing);
-  if (!sizing.prediction_interval.empty() && target.growth > 0)
+  if (!sizing.prediction_interval.empty() && target.growth > 0 &&
+      sizing.prediction_interval.back() > 0)
     sizing.notes.emplace_back("The prediction interval takes the rate of growth as certain.");
   sizing.seconds = time.seconds();
   return sizing;
