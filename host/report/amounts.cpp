@@ -14,7 +14,7 @@ namespace raretail {
 namespace {
 
 std::string plain(double value) {
-  return value == std::floor(value) && value < 1e15 ? grouped(static_cast<std::int64_t>(value))
+  return (value == std::floor(value) || value >= 1e4) && value < 1e15 ? grouped(std::llround(value))
                                                     : fmt::format("{:.5g}", value);
 }
 

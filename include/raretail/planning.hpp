@@ -83,8 +83,8 @@ struct Backtest {
   BacktestScore predicted;
   BacktestScore replay;
   double held_share = 0;
-  /// "estimate" if the estimates came true, "interval" if only the tops of the intervals were
-  /// enough, and "neither" otherwise.
+  /// "estimate" if the estimates came true, "generous" if they were more than enough, "interval" if
+  /// only the tops of the intervals were enough, and "neither" otherwise.
   std::string trust;
   std::string verdict;  ///< the same in plain words
   double seconds = 0;

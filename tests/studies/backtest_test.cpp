@@ -85,6 +85,9 @@ TEST(Backtest, ScoresAreMediansAndShares) {
   EXPECT_EQ(tested.held_share, 0.75);
   EXPECT_EQ(tested.trust, "interval");
   EXPECT_THAT(tested.verdict, testing::AllOf(HasSubstr("3 of 4"), HasSubstr("start did better")));
+  for (BacktestCase& each : tested.cases) each.needed = 20;
+  judge(tested);
+  EXPECT_EQ(tested.trust, "generous");
 }
 
 TEST(Backtest, RefusesWhatItCannotJudge) {

@@ -41,6 +41,13 @@ TEST(Lifetime, IsExactForTheMarkovQueue) {
   EXPECT_NEAR(size(markov(0.5, "30").with({"scale", "1.28"}), lasting(at_08, 0.25)).value, 1, 1e-4);
 }
 
+TEST(Lifetime, MayPassFullLoadWhereWorkIsLost) {
+  // M/M/1/5 at a load of 1.5.
+  double const loss = -0.5 * std::pow(1.5, 5) / (1 - std::pow(1.5, 6));
+  Scenario const queue = markov(0.5, "5").with({"measure.quantity", "loss"});
+  EXPECT_NEAR(size(queue, lasting(loss, 0.1)).headroom.value_or(0), 3, 1e-4);
+}
+
 TEST(Lifetime, IsNoneForALinkTooSmallAndEndlessWithoutGrowth) {
   double const at_08 = std::pow(0.8, 31);
   for (double const growth : {0.3, 0.0, -0.1}) {

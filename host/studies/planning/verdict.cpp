@@ -38,8 +38,11 @@ BacktestScore score_of(Backtest const& backtest, double BacktestCase::* capacity
 
 std::string advice_for(std::string const& trust, double covered) {
   if (trust == "estimate") return "The estimates came true on this trace.";
+  if (trust == "generous") {
+    return "The estimates were enough on this trace, but well above what the rest needed. They are safe to plan with, and may be costly.";
+  }
   if (trust == "interval") {
-    return "The estimates were often short or far off on this trace, but the top of the prediction "
+    return "The estimates were often short on this trace, but the top of the prediction "
            "interval "
            "was enough: plan with that.";
   }
@@ -72,9 +75,8 @@ void judge(Backtest& backtest) {
   double const covered = share_of(backtest, [](BacktestCase const& each) {
     return each.needed <= each.prediction_interval.back();
   });
-  bool const close =
-      backtest.predicted.typical_factor <= close_factor && backtest.predicted.short_share <= seldom;
-  backtest.trust = close ? "estimate" : "interval";
+  backtest.trust = backtest.predicted.typical_factor <= close_factor ? "estimate" : "generous";
+  if (backtest.predicted.short_share > seldom) backtest.trust = "interval";
   if (covered < promised) backtest.trust = "neither";
   backtest.verdict = fmt::format(
       "{} The interval held in {} of {} cases. The estimate was typically off by a factor of "
