@@ -93,14 +93,15 @@ void add_over_time(Analysis const& analysis, Figure& figure) {
   Series band{"", "band", 0};
   Series hurst{"", "line", 0};
   for (TraceStretch const& stretch : analysis.over_time) {
+    Interval const found = stretch.hurst.value_or(Interval{});
     for (Index const edge : {stretch.first, stretch.first + stretch.slots}) {
       mean.x.push_back(static_cast<double>(edge) / time.unit);
       mean.y.push_back(stretch.mean / work.unit);
       if (!stretch.hurst) continue;
       band.x.push_back(mean.x.back());
-      band.y.push_back(stretch.hurst->ci_low);
-      band.y_high.push_back(stretch.hurst->ci_high);
-      hurst.y.push_back(stretch.hurst->estimate);
+      band.y.push_back(found.ci_low);
+      band.y_high.push_back(found.ci_high);
+      hurst.y.push_back(found.estimate);
     }
   }
   hurst.x = band.x;
