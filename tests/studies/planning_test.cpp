@@ -132,7 +132,7 @@ TEST(CapacityCurve, OfATraceIsWhatSizeGivesAtEachBuffer) {
     Sizing const alone = size(lan(), asking({{"link.buffer", buffer}}),
                               {.probability = 1e-6, .find = "capacity"}, rough);
     Sizing const& found = curve.points[point].capacity;
-    expect_alike(found, alone);
+    expect_alike(alone, found);
     EXPECT_EQ(found.replay, alone.replay);
     EXPECT_EQ(found.prediction_interval.size(), 2);
   }
