@@ -25,7 +25,7 @@ struct Sizing {
   /// For a trace, the values at the two ends of H's interval.
   std::vector<double> across_hurst;
 
-  std::vector<double> tried;  ///< in the search, each with its probability
+  std::vector<double> tried;  ///< each with its probability; for a time, scales of the traffic
   std::vector<double> probabilities;
   double seconds = 0;
   Result check;  ///< a run at the value found

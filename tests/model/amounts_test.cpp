@@ -33,6 +33,10 @@ TEST(Times, OnAPathEachBufferFollowsItsOwnLink) {
   EXPECT_EQ(model.links[0].buffer, 20);
   EXPECT_EQ(model.links[1].buffer, 60);
   EXPECT_EQ(model.measure.levels[0], 30);
+  Result run{.level_unit = "bytes", .scenario = model.scenario};
+  EXPECT_DOUBLE_EQ(drain_seconds(run, 60).value_or(0), 0.002);
+  run.scenario = run.scenario.with({"measure.link", "1"});
+  EXPECT_DOUBLE_EQ(drain_seconds(run, 60).value_or(0), 0.006);
 }
 
 TEST(Times, AreRefusedWhereTheyMeanNothing) {
