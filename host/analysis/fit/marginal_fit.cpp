@@ -112,12 +112,17 @@ MarginalFit::MarginalFit(std::span<double const> work) {
     exponential.probabilities.push_back(knot.probability);
     exponential.quantiles.push_back(knot.quantile);
   }
-  // The top 2% give a steady scale, but the largest slots may lie further out than it allows.
-  std::size_t const top = std::max(static_cast<std::size_t>(top_share * n), tail_slots);
+  // Mostly idle traffic has fewer than 2% of its slots in its tail.
+  auto const busy = sorted.end() - std::ranges::upper_bound(sorted, sorted[sorted.size() / 2]);
+  std::size_t const top = std::max(
+      std::min(static_cast<std::size_t>(top_share * n), static_cast<std::size_t>(busy / 2)),
+      tail_slots);
   auto const excess = excesses(sorted, top);
-  exponential.tail_scale =
-      std::max({Moments(excess).mean, Moments(excesses(sorted, tail_slots)).mean,
-                scale_across_ties(sorted, top)});
+  // Many slots give a steady scale, but the few largest may lie further out than it allows. Twice
+  // as far is three standard errors.
+  double const steady = Moments(excess).mean;
+  double const outer = Moments(excesses(sorted, tail_slots)).mean;
+  exponential.tail_scale = std::max({steady, outer / 2, scale_across_ties(sorted, top)});
 
   heavy = exponential;
   heavy.tail_shape =

@@ -14,6 +14,7 @@ constexpr std::size_t most_lines = 24;
 /// Noise is this many times its median at one ordinate in 3e7.
 constexpr double line_height = 25;
 constexpr double least_line_share = 0.002;
+constexpr Index most_coherent = 50;  // periods
 
 /// Even, with no prime factor above 7. It pads less than fast_fft_size(), which would blur lines.
 Index padded(Index slots) {
@@ -24,6 +25,12 @@ Index padded(Index slots) {
     }
     if (rest == 1) return size;
   }
+}
+
+/// A Gaussian line's strength wanders for as long as its phase holds, and f turns that into slow
+/// swings that a true cycle lacks. So no line is narrower than a share of its frequency.
+Index width_of(Index line) {
+  return std::max<Index>(line / most_coherent, 1);
 }
 
 /// The ordinates that stand far above their neighbours, strongest first.
@@ -40,8 +47,12 @@ std::vector<Index> lines_in(std::vector<double> const& power) {
     if (power[j] > line_height * around[around.size() / 2]) lines.push_back(j);
   }
   std::ranges::stable_sort(lines, std::greater{}, [&](Index j) { return power[j]; });
-  lines.resize(std::min(lines.size(), most_lines));
-  return lines;
+  std::vector<Index> apart;
+  for (Index const line : lines) {
+    auto const covers = [&](Index other) { return std::abs(line - other) < width_of(other); };
+    if (apart.size() < most_lines && std::ranges::none_of(apart, covers)) apart.push_back(line);
+  }
+  return apart;
 }
 
 /// The ordinate, not a whole one, at the middle of a line's power.
@@ -78,9 +89,11 @@ Power::Power(std::span<double const> work) {
   knots_.push_back(last);
   auto const lines = lines_in(ordinates_);
   for (Index const line : lines) {
-    for (Index j = line - 2; j <= std::min(line + 2, last); ++j) knots_.push_back(j);
-    // Without these, what a line leaks would be spread over a whole band.
-    for (Index const j : {line - 6, line + 6}) knots_.push_back(std::clamp<Index>(j, 1, last));
+    Index const width = width_of(line);
+    std::erase_if(knots_, [&](Index j) { return j > 1 && j < last && std::abs(j - line) < width; });
+    // The outer two keep what a line leaks from being spread over a whole band.
+    for (Index const step : {-4, -1, 0, 1, 4})
+      knots_.push_back(std::clamp<Index>(line + step * width, 1, last));
   }
   std::ranges::sort(knots_);
   knots_.erase(std::ranges::unique(knots_).begin(), knots_.end());

@@ -14,7 +14,7 @@ namespace raretail {
 std::vector<double> even_transform(std::vector<double> half);
 
 /// Ordinate j is the frequency j / size(), from 0 to a half. Bands are a third of an octave wide,
-/// and one ordinate wide around the line of a cycle. Each is a triangle that peaks at its knot and
+/// and narrower around the line of a cycle. Each is a triangle that peaks at its knot and
 /// ends at its neighbours', so a spectrum that is linear between the knots keeps their power.
 class Power {
  public:

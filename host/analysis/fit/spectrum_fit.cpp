@@ -10,6 +10,9 @@ constexpr int rounds = 12;
 constexpr double largest_step = 5;
 /// Of the mean. Exact paths are hard to draw from a spectrum with deeper valleys.
 constexpr double least_density = 1e-4;
+/// Of the trace's own density. Otherwise what f makes of a strong cycle could stand in for all the
+/// slow changes of level, which has the right spectrum and the wrong surges.
+constexpr double least_share = 0.5;
 /// What f does to a spectrum changes slowly with the frequency, so a long trace needs no more.
 constexpr Index most_cells = Index{1} << 15;
 
@@ -45,7 +48,9 @@ Spectrum fit_spectrum(Power const& power, Marginal const& marginal, Stopwatch co
     double mean = 0;
     for (std::size_t k = 0; k < densities.size(); ++k)
       mean += densities[k] * power.widths()[k] / static_cast<double>(power.knots().back());
-    for (double& density : densities) density = std::max(density / mean, least_density);
+    for (std::size_t k = 0; k < densities.size(); ++k)
+      densities[k] =
+          std::max({densities[k] / mean, least_share * wanted[k], least_density});
     if (round == rounds || clock.half_gone()) break;
     auto const found = power.in_bands(mapped(power.at_ordinates(densities), marginal));
     for (std::size_t k = 0; k < densities.size(); ++k) {
