@@ -45,6 +45,10 @@ class Periods {
     return table("poisson-bursts", on, rate, "arrivals", moments_.mean / rate / on.mean);
   }
 
+  [[nodiscard]] double arrivals(double hurst) const {
+    return *bursts(hurst)["arrivals"].as<double>();
+  }
+
   /// As many sources as make the trace's peak.
   [[nodiscard]] Value onoff(double hurst) const {
     double const share = moments_.mean / peak_;
@@ -124,6 +128,7 @@ std::vector<Family> families_for(std::vector<double> const& work, Findings const
   if (hurst.estimate < 0.5) obstacle = "heavy-tailed periods cannot give an H below 0.5";
   if (std::ranges::min(work) < 0) obstacle = "the trace has negative values";
   all[2].obstacle = all[3].obstacle = obstacle;
+  if (obstacle.empty()) all[2].periods = all[3].periods = periods.arrivals(hurst.estimate);
   return all;
 }
 

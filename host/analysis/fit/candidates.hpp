@@ -14,6 +14,8 @@ struct Family {
   /// The [[source]] table with a given H. Empty if the family cannot describe the trace.
   std::function<Value(double)> source;
   std::string obstacle{};
+  /// The periods that begin in a slot, each of which a simulation must draw.
+  double periods = 0;
 };
 
 /// The simplest first. They refer to both arguments.

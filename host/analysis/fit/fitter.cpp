@@ -13,6 +13,7 @@ namespace raretail {
 namespace {
 
 constexpr double poor_factor = 3;
+constexpr double most_periods = 2e6;  // simulated to judge a model
 
 std::vector<double> checked_work(Trace const& trace, std::string const& model,
                                  std::string const& tail) {
@@ -120,7 +121,9 @@ Scenario Fitter::completed(Scenario question) const {
 }
 
 Candidate judged(Family const& family, Scenario const& question, Judge const& judge,
-                 Judge::Effort const& effort) {
+                 Judge::Effort effort) {
+  double const affordable = std::max(most_periods / std::max(family.periods, 1.0), 1024.0);
+  effort.slots = std::min(effort.slots, static_cast<Index>(affordable));
   Scenario const scenario = with_source(question, source_of(family, family.hurst.estimate));
   Candidate candidate{.model = family.name,
                       .note = read_sources(scenario, 1).traffic.flows.front().description,

@@ -61,7 +61,7 @@ class Fitter {
 
 /// A family's model of the trace as it was, with its queue beside the trace's own.
 Candidate judged(Family const& family, Scenario const& question, Judge const& judge,
-                 Judge::Effort const& effort);
+                 Judge::Effort effort);
 
 /// Empty unless the candidate's queue is far from the trace's.
 std::vector<std::string> warnings_of(Candidate const& candidate);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/support/regression.hpp"
+
 namespace raretail {
 namespace {
 
@@ -15,6 +17,49 @@ constexpr double least_density = 1e-4;
 constexpr double least_share = 0.5;
 /// What f does to a spectrum changes slowly with the frequency, so a long trace needs no more.
 constexpr Index most_cells = Index{1} << 15;
+
+/// The lowest ordinates, from which the spectrum's slope towards a frequency of 0 is taken.
+constexpr Index low_ordinates = 128;
+/// Slopes that stand for an H of 0.6, which is two standard errors above 0.5, and of 0.9.
+constexpr double least_slope = 0.2;
+constexpr double most_slope = 0.8;
+/// In a band, the power law counts for as much as this many ordinates.
+constexpr double prior_ordinates = 3;
+
+/// A low band has few ordinates, and a chance dip there would rule out slow surges. This raises
+/// each dip towards the power law of the low bands, and returns that law's slope.
+double fill_dips(Power const& power, std::vector<double>& bands) {
+  auto const& knots = power.knots();
+  auto const count = static_cast<std::size_t>(
+      std::ranges::upper_bound(knots, std::min(low_ordinates, knots.back() / 2)) - knots.begin());
+  auto const log_knot = [&](std::size_t k) { return std::log(static_cast<double>(knots[k])); };
+  Line line;
+  double ordinates = 0;
+  double middle = 0;
+  for (std::size_t k = 0; k < count; ++k) {
+    double const width = power.widths()[k];
+    line.add(log_knot(k), std::log(std::max(bands[k], least_density)), width);
+    ordinates += width;
+    middle += (log_knot(k) - middle) * width / ordinates;
+  }
+  double const slope = std::clamp(-line.slope(), 0.0, most_slope);
+  for (std::size_t k = 0; k < count; ++k) {
+    double const law = std::exp(line.at(middle) - slope * (log_knot(k) - middle));
+    double const weight = prior_ordinates / (prior_ordinates + power.widths()[k]);
+    bands[k] = std::max(bands[k], std::lerp(bands[k], law, weight));
+  }
+  return slope;
+}
+
+/// Long memory does not end where the trace does, so its power law goes on for a decade.
+void extend(Spectrum& spectrum, double slope) {
+  constexpr double step = 3.2;
+  for (int knot = 0; knot < 2 && slope > least_slope; ++knot) {
+    spectrum.frequencies.insert(spectrum.frequencies.begin(), spectrum.frequencies[0] / step);
+    spectrum.densities.insert(spectrum.densities.begin(),
+                              spectrum.densities[0] * std::pow(step, slope));
+  }
+}
 
 /// The spectrum of f(Z) from that of Z, by way of their autocorrelations.
 std::vector<double> mapped(std::vector<double> spectrum, Marginal const& marginal) {
@@ -41,7 +86,8 @@ std::vector<double> mapped(std::vector<double> spectrum, Marginal const& margina
 }  // namespace
 
 Spectrum fit_spectrum(Power const& power, Marginal const& marginal, Stopwatch const& clock) {
-  auto const wanted = power.in_bands(power.ordinates());
+  auto wanted = power.in_bands(power.ordinates());
+  double const slope = fill_dips(power, wanted);
   Spectrum spectrum{.frequencies = {}, .densities = wanted};
   auto& densities = spectrum.densities;
   for (int round = 0;; ++round) {
@@ -49,8 +95,7 @@ Spectrum fit_spectrum(Power const& power, Marginal const& marginal, Stopwatch co
     for (std::size_t k = 0; k < densities.size(); ++k)
       mean += densities[k] * power.widths()[k] / static_cast<double>(power.knots().back());
     for (std::size_t k = 0; k < densities.size(); ++k)
-      densities[k] =
-          std::max({densities[k] / mean, least_share * wanted[k], least_density});
+      densities[k] = std::max({densities[k] / mean, least_share * wanted[k], least_density});
     if (round == rounds || clock.half_gone()) break;
     auto const found = power.in_bands(mapped(power.at_ordinates(densities), marginal));
     for (std::size_t k = 0; k < densities.size(); ++k) {
@@ -60,6 +105,7 @@ Spectrum fit_spectrum(Power const& power, Marginal const& marginal, Stopwatch co
   }
   for (Index const knot : power.knots())
     spectrum.frequencies.push_back(static_cast<double>(knot) / static_cast<double>(power.size()));
+  extend(spectrum, slope);
   return spectrum;
 }
 

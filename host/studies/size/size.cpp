@@ -1,4 +1,4 @@
-#include "raretail/size.hpp"
+#include "host/studies/size/size.hpp"
 
 #include <fmt/core.h>
 
@@ -23,8 +23,6 @@ namespace raretail {
 namespace {
 
 constexpr double rough_rel_error = 0.1;
-/// Seconds for the whole search, when no stopping rule is given.
-constexpr double default_time_limit = 600;
 constexpr double widest_range = 1e12;
 
 /// Makes the runs of one sizing, within its time, and lists what they found.
@@ -36,7 +34,7 @@ class Runs {
         sizing_(&sizing),
         clock_(own_clock(options_.time_limit.value_or(options_.rel_error || options_.replications
                                                           ? infinity
-                                                          : default_time_limit),
+                                                          : default_size_time_limit),
                          {})) {
     options_.checkpoint.clear();
     if (!options_.rel_error && !options_.replications)
@@ -77,6 +75,7 @@ class Runs {
       sizing_->tried.push_back(unknown_->floor + x[i]);
       sizing_->probabilities.push_back(result.results[i].estimate);
     }
+    sizing_->check.backend = result.backend;
     // Each run may be too short to report by itself.
     replications_ += result.replications;
     if (!options_.progress || since_report_.seconds() < 0.25) return;
@@ -118,9 +117,7 @@ Root root_of(Unknown const& unknown, double target, std::string const& method, R
   return {.interval = root, .doubt = search.doubt()};
 }
 
-}  // namespace
-
-Sizing size(Scenario const& scenario, Target const& target, Options const& options) {
+Sizing sized(Scenario const& scenario, Target const& target, Options const& options, bool check) {
   require_choice("--find", target.find, {"buffer", "capacity", "time"});
   if (std::isnan(target.probability) || target.probability < 1e-250 || target.probability >= 1)
     throw InputError("--target", "it is not a probability from 1e-250 to below 1",
@@ -156,6 +153,7 @@ Sizing size(Scenario const& scenario, Target const& target, Options const& optio
   sizing.ci_high = unknown.floor + root.ci_high;
   sizing.reliable = doubt.empty();
   if (!sizing.reliable) sizing.warnings.push_back("the size is unreliable: " + doubt);
+  if (!check) return sizing;
   sizing.check = runs.one(root.estimate, false);
   sizing.unit = sizing.check.level_unit;
   sizing.slot = unknown.model.slot;
@@ -164,6 +162,16 @@ Sizing size(Scenario const& scenario, Target const& target, Options const& optio
   if (time) to_years(1, sizing);
   sizing.seconds = runs.clock().seconds();
   return sizing;
+}
+
+}  // namespace
+
+Sizing size(Scenario const& scenario, Target const& target, Options const& options) {
+  return sized(scenario, target, options, true);
+}
+
+Sizing size_unchecked(Scenario const& scenario, Target const& target, Options const& options) {
+  return sized(scenario, target, options, false);
 }
 
 }  // namespace raretail

@@ -22,9 +22,10 @@ std::string assumption(Fitter const& fitter) {
   if (!fitter.is_heavy() && fitter.copula().marginal().exponential.tail_scale == 0)
     return "that no slot exceeds the peak at which the trace often sits; if a full link set that "
            "peak, the demand is higher";
-  return fmt::format("that slots larger than the trace's largest become rarer {}, and that "
-                     "the traffic has no swings slower than the trace is long",
-                     fitter.is_heavy() ? "only as a power of their size" : "exponentially");
+  return fmt::format(
+      "that slots larger than the trace's largest become rarer {}, and that "
+      "the traffic has no swings much slower than the trace is long",
+      fitter.is_heavy() ? "only as a power of their size" : "exponentially");
 }
 
 }  // namespace

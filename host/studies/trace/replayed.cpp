@@ -41,8 +41,10 @@ double longest_busy(Work work, double capacity) {
 
 Model queue_of(Scenario const& question, double capacity) {
   Value source;
-  source["model"].data = "poisson";
-  source["rate"].data = std::min(1e-9 * capacity, 1.0);
+  source["model"].data = "fgn";
+  source["hurst"].data = 0.5;
+  source["mean"].data = 1e-9 * capacity;
+  source["variance"].data = 0.0;
   return read_model(with_source(with_capacity(question, capacity), std::move(source)));
 }
 

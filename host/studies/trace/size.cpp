@@ -5,9 +5,12 @@
 #include <array>
 
 #include "host/analysis/fit/question.hpp"
+#include "host/engine/warnings.hpp"
 #include "host/model/document.hpp"
 #include "host/studies/estimate.hpp"
+#include "host/studies/size/size.hpp"
 #include "host/studies/trace/budget.hpp"
+#include "host/studies/trace/full_link.hpp"
 #include "host/studies/trace/predictor.hpp"
 #include "host/studies/trace/remarks.hpp"
 #include "host/studies/trace/spread.hpp"
@@ -19,6 +22,8 @@ namespace {
 constexpr double lengths_ahead = 3;
 /// A named model's size is unreliable below this share of what the trace needs.
 constexpr double least_share = 0.9;
+/// The default. It leaves about 1% in the size, which the prediction interval dwarfs.
+constexpr double copula_rel_error = 0.1;
 
 Scenario without_buffer(Scenario const& question) {
   Scenario::Document document = question.document();
@@ -64,7 +69,9 @@ class Sizer {
   [[nodiscard]] Job sized(Scenario const& question, Value source,
                           std::optional<double>& value) const {
     return [&, scenario = with_source(question, std::move(source))](Options const& own) {
-      Sizing const other = size(scenario, target_, own);
+      if (!for_buffer_) value = nearly_full_capacity(scenario, target_.probability);
+      if (value) return std::string();
+      Sizing const other = size_unchecked(scenario, target_, own);
       if (other.reliable) value = other.value;
       return other.check.backend;
     };
@@ -80,8 +87,15 @@ class Sizer {
     std::array<std::optional<double>, 2> ends;
     lesser.push_back(sized(asked_, fitter_->source(hurst.ci_low, capacity_), ends[0]));
     lesser.push_back(sized(asked_, fitter_->source(hurst.ci_high, capacity_), ends[1]));
-    auto const answer = [&](Options const& own) {
-      sizing_ = size(with_source(asked_, fitter_->source(hurst.estimate, capacity_)), target_, own);
+    auto const answer = [&](Options own) {
+      Scenario const scenario = with_source(asked_, fitter_->source(hurst.estimate, capacity_));
+      if (fitter_->is_copula() && !own.rel_error && !own.replications) {
+        own.rel_error = copula_rel_error;
+        own.time_limit = own.time_limit.value_or(default_size_time_limit);
+      }
+      Stopwatch const clock;
+      auto full = for_buffer_ ? std::nullopt : nearly_full_sizing(scenario, target_, own);
+      sizing_ = full ? std::move(*full) : size(scenario, target_, after(clock, own));
       return sizing_.check.backend;
     };
     budget_.run(answer, lesser, FirstJob::runs_alone);
@@ -113,6 +127,7 @@ class Sizer {
         target_.find));
     budget_.run_rough({[&](Options const& own) {
       Result check = estimate(read_model(at(sizing_.check.scenario, needed)), own);
+      std::erase_if(check.warnings, is_about_levels);  // the size does not rest on this run
       sizing_.check = std::move(check);
       sizing_.tried.push_back(needed);
       sizing_.probabilities.push_back(sizing_.check.results.front().estimate);
@@ -186,6 +201,7 @@ class Sizer {
 
 Sizing Predictor::size(Scenario const& question, Target const& target,
                        Options const& options) const {
+  require_choice("--find", target.find, {"buffer", "capacity"});
   Sizer sizer(fitter_, posed(question), target, options);
   Sizing sizing = sizer.find(slot_);
   describe(sizer.capacity(), sizing.check);
