@@ -1,11 +1,12 @@
-// CopulaJobs on the CPU. SIMD draws the paths and the normals, and each move is followed alone.
+// CopulaJobs on the CPU. SIMD draws the paths and the normals, and maps the slots to work.
+#include <algorithm>
 #include <array>
 #include <utility>
 
 #include "host/backend/cpu/backend.hpp"
 #include "host/backend/cpu/chunks.hpp"
 #include "host/backend/cpu/path_generator.hpp"
-#include "kernels/scores/copula/job.hpp"
+#include "host/backend/cpu/simd_copula.hpp"
 
 namespace raretail {
 namespace {
@@ -14,51 +15,79 @@ namespace {
 class Scorer {
  public:
   explicit Scorer(CopulaParams const& params)
-      : view_(borrowed(params)), path_(params.points + 1), amounts_(params.outputs()) {
+      : view_(borrowed(params)),
+        path_(params.points + 1),
+        amounts_(moves_a_path * params.outputs()) {
     ones_.fill(1);
   }
 
   void score(Replication replication, Path drawn, Scores scores) {
     // In its tile a path has one point to a cache line, and it is read many times.
     for (int k = 1; k <= view_.points; ++k) path_[k] = drawn[k];
+    for (int number = 0; number < moves_a_path; ++number)
+      moves_[number] = view_.shifts.pick(replication, number, path_.data());
+    if (view_.is_guided()) follow_guides(replication);
     for (int i = 0; i < view_.outputs; ++i) scores[i] = 0;
     for (int number = 0; number < moves_a_path; ++number) {
-      Move const move = view_.shifts.pick(replication, number, path_.data());
-      if (view_.is_guided()) {
-        follow_guide(CopulaView::noise_of(replication, number), move);
-      } else {
-        follow(move);
-      }
-      if (std::ranges::count(amounts_, 0.0) == view_.outputs) continue;
+      if (!view_.is_guided()) follow(number);
+      auto const amounts = amounts_of(number);
+      if (std::ranges::count(amounts, 0.0) == view_.outputs) continue;
       double const density =
-          view_.shifts.count > 0 ? view_.shifts.density(move, path_.data(), 0, 1) : 1;
-      for (int i = 0; i < view_.outputs; ++i) scores[i] += amounts_[i] / (density * moves_a_path);
+          view_.shifts.count > 0 ? view_.shifts.density(moves_[number], path_.data(), 0, 1) : 1;
+      for (int i = 0; i < view_.outputs; ++i) scores[i] += amounts[i] / (density * moves_a_path);
     }
   }
 
  private:
-  static constexpr int block = 32;
+  static constexpr int block = 64;
 
-  void follow_guide(Replication own, Move const& move) {
-    auto const normals = [&](int i) {
-      if (i % block == 0) simd::spectrum(own, i, 1, ones_.data(), block, normals_.data());
-      return Pair<double>{.first = normals_[i % block].real, .second = normals_[i % block].imag};
-    };
-    view_.follow(path_.data(), move, normals, amounts_.data());
+  std::span<double> amounts_of(Index number) {
+    return std::span(amounts_).subspan(number * view_.outputs, view_.outputs);
   }
 
-  void follow(Move const& move) {
-    Walk const early = walk_on(view_.watch.start(), move, 0, view_.from);
-    Walk const late = walk_on(early, move, view_.from, view_.points);
-    for (int i = 0; i < view_.outputs; ++i) amounts_[i] = view_.amount(i, early.value, late.value);
+  /// Each slot waits on the one before, so the moves take turns to keep the core busy.
+  void follow_guides(Replication replication) {
+    CopulaView const view = view_;
+    std::array<GuidedWalk, moves_a_path> walks;
+    std::array<int, moves_a_path> active{0, 1, 2, 3, 4, 5, 6, 7};
+    int count = moves_a_path;
+    for (int base = 0; base <= view.points && count > 0; base += block) {
+      for (int const number : std::span(active).first(count)) {
+        simd::spectrum(CopulaView::noise_of(replication, number), base / 2, 1, ones_.data(),
+                       block / 2, normals_[number].data());
+        if (base == 0) walks[number] = view.begin(normals_[number][0].real);
+      }
+      for (int k = greater(base, 1); k < lesser(base + block, view.points + 1); ++k) {
+        for (int const number : std::span(active).first(count)) {
+          Complex<double> const& pair = normals_[number][(k - base) / 2];
+          view.advance(walks[number], k,
+                       path_[k] - path_[k - 1] + view.shifts.lift(moves_[number], k),
+                       k % 2 == 0 ? pair.real : pair.imag, amounts_of(number).data());
+        }
+      }
+      count -=
+          static_cast<int>(std::ranges::remove_if(std::span(active).first(count), [&](int number) {
+                             return view.watch.is_settled(walks[number].walk);
+                           }).size());
+    }
+    for (int number = 0; number < moves_a_path; ++number)
+      view.finish(walks[number], amounts_of(number).data());
+  }
+
+  void follow(int number) {
+    Walk const early = walk_on(view_.watch.start(), moves_[number], 0, view_.from);
+    Walk const late = walk_on(early, moves_[number], view_.from, view_.points);
+    for (int i = 0; i < view_.outputs; ++i)
+      amounts_of(number)[i] = view_.amount(i, early.value, late.value);
   }
 
   [[nodiscard]] Walk walk_on(Walk walk, Move const move, int begin, int end) const {
-    CopulaView const view = view_;
-    double const* const path = path_.data();
-    for (int base = begin; base < end && !view.watch.is_settled(walk); base += block) {
-      for (int k = base + 1; k <= lesser(base + block, end); ++k)
-        view.watch.step(walk, view.marginal(path[k] - path[k - 1] + view.shifts.lift(move, k)), k);
+    Watch const watch = view_.watch;
+    std::array<double, block> work{};
+    for (int base = begin; base < end && !watch.is_settled(walk); base += block) {
+      int const count = lesser(block, end - base);
+      simd::moved_work(view_, path_.data(), move, base, count, work.data());
+      for (int i = 0; i < count; ++i) watch.step(walk, work[i], base + i + 1);
     }
     return walk;
   }
@@ -66,8 +95,9 @@ class Scorer {
   CopulaView view_;
   std::vector<double> path_;
   std::vector<double> amounts_;
-  std::array<double, block> ones_{};
-  alignas(64) std::array<Complex<double>, block> normals_{};
+  std::array<Move, moves_a_path> moves_{};
+  std::array<double, block / 2> ones_{};
+  std::array<std::array<Complex<double>, block / 2>, moves_a_path> normals_{};
 };
 
 class CopulaSampler final : public Sampler {

@@ -111,7 +111,7 @@ Part Group::part_of(Stage stage) const {
   params.from = static_cast<int>(stage.from);
   params.guide_unit = stage.guide_unit;
   auto paths = std::make_shared<PathParams const>(std::move(stage.paths));
-  double const slot = params.guide.table.empty() ? 2.5 : 10;
+  double const slot = params.guide.table.empty() ? 2.5 : 18;
   double const work = gaussian::path_work(*paths) +
                       moves_a_path * (100 + slot * params.points +
                                       6 * static_cast<double>(params.shifts.start.size()));

@@ -21,8 +21,8 @@ constexpr int highest_node = 10;
 
 using Growth = boost::math::interpolators::cardinal_quadratic_b_spline<double>;
 
-double room_for(Circle const& circle, double memory) {
-  Circle const unit = circle.of_autoregression(memory);
+/// The greatest variance that `unit` can have, and leave a process when it is taken from `circle`.
+double room_for(Circle const& circle, Circle const& unit) {
   double room = 1;
   for (std::size_t i = 0; i < unit.eigenvalues.size(); ++i)
     room = std::min(room, circle.eigenvalues[i] / unit.eigenvalues[i]);
@@ -93,7 +93,7 @@ class Bounds {
       if (Burst const tried = at(u); tried.rate < best.rate) best = tried;
     }
     return at(find_minimum([&](double u) { return at(u).rate; }, std::max(best.u - 1, 0.0),
-                           std::min(best.u + 1, most_u), 7));
+                           std::min(best.u + 1, most_u), 10));
   }
 
  private:
@@ -108,18 +108,24 @@ class Bounds {
 
 Autoregression widest_autoregression(Circle const& circle) {
   Autoregression best;
+  double least = infinity;
   double const own = std::clamp(circle.lags()[1], 0.0, most_memory);
   for (double const memory : {own, 0.0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.92, 0.96}) {
-    if (memory > own + 0.3) break;
-    if (double const room = room_for(circle, memory); room > best.variance)
-      best = {.memory = memory, .variance = room};
+    Circle const unit = circle.of_autoregression(memory);
+    double const room = room_for(circle, unit);
+    double left = 0;
+    for (std::size_t i = 0; i < unit.eigenvalues.size(); ++i)
+      left += std::pow(circle.eigenvalues[i] - room * unit.eigenvalues[i], 2);
+    if (left >= least) continue;
+    least = left;
+    best = {.memory = memory, .variance = room};
   }
   return best;
 }
 
 Circle without(Circle circle, Autoregression& process) {
-  process.variance = std::min(process.variance, room_for(circle, process.memory));
   Circle const unit = circle.of_autoregression(process.memory);
+  process.variance = std::min(process.variance, room_for(circle, unit));
   for (std::size_t i = 0; i < unit.eigenvalues.size(); ++i) {
     circle.eigenvalues[i] =
         std::max(circle.eigenvalues[i] - process.variance * unit.eigenvalues[i], 0.0);

@@ -8,7 +8,8 @@
 
 namespace raretail::copula {
 
-/// The autoregression that takes the most of the circle's variance, and leaves a process.
+/// What a mean shift leaves to chance goes with the sum of the squared correlations. This is the
+/// autoregression that leaves the least of that in the rest.
 Autoregression widest_autoregression(Circle const& circle);
 
 /// What is left of the circle. The autoregression's variance is lowered if it has to be.

@@ -13,7 +13,7 @@ namespace raretail::copula {
 namespace {
 
 constexpr double tolerance = 1e-4;
-constexpr Index most_hosking_slots = 4096;
+constexpr Index most_hosking_slots = 16384;
 
 /// The transform of an even sequence, both given by their first halves.
 std::vector<double> cosine_transform(std::vector<double> half) {

@@ -25,6 +25,14 @@ struct CopulaScalars {
   double guide_unit = 0;
 };
 
+struct GuidedWalk {
+  Walk walk;
+  double state = 0;  // of the autoregression
+  double log_ratio = 0;
+  double next = 0;  // the lowest threshold that it has not passed
+  int known = 0;    // how many it has
+};
+
 struct CopulaView : CopulaScalars {
   MarginalView marginal;
   ShiftsView shifts;
@@ -34,7 +42,7 @@ struct CopulaView : CopulaScalars {
 
   [[nodiscard]] RARETAIL_HOST_DEVICE bool is_guided() const { return guide.table != nullptr; }
 
-  /// Whose path stream has the normals of one move's guide.
+  /// Whose path stream has the normals of one move's guide: normal k is for slot k.
   RARETAIL_HOST_DEVICE static Replication noise_of(Replication replication, int move) {
     return replication.twin(1 + move);
   }
@@ -45,31 +53,30 @@ struct CopulaView : CopulaScalars {
     return before <= thresholds[output] && after > thresholds[output] ? 1 : 0;
   }
 
-  /// Follows one move under the guide. `normals(i)` is the i-th pair of its noise, and they are
-  /// asked for in turn. An output is weighed as soon as it is known, which keeps out later noise.
-  template <class AnyPath, class Normals>
-  RARETAIL_HOST_DEVICE void follow(AnyPath path, Move const& move, Normals normals,
-                                   double* amounts) const {
-    Pair<double> pair = normals(0);
-    double log_ratio = -guide_unit;
-    double state = guide.deviation * guide.tilted(guide.rows, pair.first, log_ratio);
-    Walk walk = watch.start();
-    int known = 0;
-    for (int k = 1; k <= points && !watch.is_settled(walk); ++k) {
-      if (k % 2 == 0) pair = normals(k / 2);
-      double noise = k % 2 == 0 ? pair.first : pair.second;
-      double const slow = path[k] - path[k - 1] + shifts.lift(move, k);
-      state *= guide.memory;
-      if (k <= guide.until && !(watch.loss && walk.value > 0))
-        noise = guide.tilted(guide.row_at(slow + state), noise, log_ratio);
-      state += guide.noise * noise;
-      watch.step(walk, marginal(slow + state), k);
-      while (!watch.loss && known < outputs && walk.value > thresholds[known])
-        amounts[known++] = std::exp(lesser(log_ratio, 690.0));
+  [[nodiscard]] RARETAIL_HOST_DEVICE GuidedWalk begin(double normal) const {
+    GuidedWalk own{.walk = watch.start(), .log_ratio = -guide_unit, .next = watch.least};
+    own.state = guide.deviation * guide.tilted(guide.rows, normal, own.log_ratio);
+    return own;
+  }
+
+  /// Takes slot k, to which the moved path brings `slow`. An output is weighed as soon as it is
+  /// known, which keeps out later noise. Slots after the walk has settled change nothing.
+  RARETAIL_HOST_DEVICE void advance(GuidedWalk& own, int k, double slow, double normal,
+                                    double* amounts) const {
+    own.state *= guide.memory;
+    if (k <= guide.until && !(watch.loss && own.walk.value > 0))
+      normal = guide.tilted(guide.row_at(slow + own.state), normal, own.log_ratio);
+    own.state += guide.noise * normal;
+    watch.step(own.walk, marginal(slow + own.state), k);
+    while (own.walk.value > own.next) {
+      amounts[own.known++] = std::exp(lesser(own.log_ratio, 690.0));
+      own.next = own.known < outputs ? thresholds[own.known] : infinity;
     }
-    if (watch.loss && walk.value > 0)
-      amounts[known++] = walk.value * std::exp(lesser(log_ratio, 690.0));
-    while (known < outputs) amounts[known++] = 0;
+  }
+
+  RARETAIL_HOST_DEVICE void finish(GuidedWalk const& own, double* amounts) const {
+    for (int i = own.known; i < outputs; ++i) amounts[i] = 0;
+    if (watch.loss) amounts[0] *= own.walk.value;
   }
 };
 

@@ -28,9 +28,17 @@ struct FollowGuides : CopulaTrials {
   RARETAIL_HOST_DEVICE void operator()(Index trial) const {
     Index const r = trial / moves_a_path;
     Replication const own = CopulaView::noise_of(rows.first + r, trial % moves_a_path);
-    view.follow(
-        rows[r], moves[trial], [=](int i) { return normal_pair(philox(own, streams::path, i)); },
-        amounts + trial * view.outputs);
+    double const* const path = rows[r];
+    Move const move = moves[trial];
+    double* const own_amounts = amounts + trial * view.outputs;
+    Pair<double> pair = normal_pair(philox(own, streams::path, 0));
+    GuidedWalk guided = view.begin(pair.first);
+    for (int k = 1; k <= view.points && !view.watch.is_settled(guided.walk); ++k) {
+      if (k % 2 == 0) pair = normal_pair(philox(own, streams::path, k / 2));
+      view.advance(guided, k, path[k] - path[k - 1] + view.shifts.lift(move, k),
+                   k % 2 == 0 ? pair.first : pair.second, own_amounts);
+    }
+    view.finish(guided, own_amounts);
   }
 };
 
