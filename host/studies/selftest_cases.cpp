@@ -117,6 +117,18 @@ link = { capacity = 1 }
 source = { model = "batch", probability = 0.03, size = { law = "constant", mean = 2 } }
 measure = { levels = 1, horizon = 2 })";
 
+/// Independent exponential work. The queue exceeds x with the chance (1 - a) exp(-a x), where
+/// a = 1 - exp(-a capacity). This capacity is ln 4, so a is a half.
+constexpr char const* exponential = R"(
+link = { capacity = 1.3862943611 }
+source = { model = "copula", probabilities = [0], quantiles = [0], tail_scale = 1 }
+measure = { levels = 6 })";
+
+constexpr char const* far_exponential = R"(
+link = { capacity = 1.3862943611 }
+source = { model = "copula", probabilities = [0], quantiles = [0], tail_scale = 1 }
+measure = { levels = 60 })";
+
 constexpr char const* cascade = R"(
 source = { model = "cascade", depth = 6, mean = 3, multiplier = "uniform" })";
 
@@ -141,6 +153,9 @@ std::vector<KnownCase> known_cases() {
           {"ON/OFF, steady", "plain", walk, 256, 0.4 * std::pow(0.6, 5), 0},
           {"ON/OFF, single precision", "plain", walk, 256, 0.4 * std::pow(0.6, 5), 0, "single"},
           {"ON/OFF, cut Zipf", "long-period", cut, 8192, 4.358503e-19, 0},
+          {"copula", "plain", exponential, 64, 0.5 * std::exp(-3), 0},
+          {"copula", "mixture", exponential, 256, 0.5 * std::exp(-3), 0},
+          {"copula, large buffer", "twist", far_exponential, 128, 0.5 * std::exp(-30), 0},
           {"batches, two slots", "plain", two_slots, 100'000, 0.03 * 0.03, 0},
           {"Pareto batches", "plain", batches, 256, 0.0625262, 0.001},
           {"pairs, two links", "plain", path, 256, std::pow(3.0 / 7, 3), 0},
@@ -154,6 +169,7 @@ std::vector<DrawnCase> drawn_cases() {
   return {{"FGN", loss, 5000, 10, std::pow(5000, 0.7 - 1)},
           // A slot's variance is 3/4, and its correlations add as much again.
           {"ON/OFF", walk, 20'000, 0.5, std::sqrt(1.5 / 20'000)},
+          {"copula", exponential, 5000, 1, std::pow(5000, -0.5)},
           // Whole cascades keep their work, but for rounding.
           {"cascade", cascade, 4096, 3, 1e-12}};
 }

@@ -75,6 +75,14 @@ Panel gaussian_panel(Model const& model, GaussianTraffic const& gaussian, Option
   std::vector<double> values;
   for (std::size_t i = slots - 1; i < paths.size(); i += slots) values.push_back(paths[i]);
   double const deviation = std::sqrt(gaussian.covariance.at(0));
+  if (!gaussian.copulas.empty()) {
+    Marginal const& marginal = *gaussian.copulas.front().marginal;
+    double const constant = gaussian.mean - marginal.mean();
+    // The edges are out of line with the lowest value, which many slots may share.
+    return histogram("a copula's work in a slot", std::move(values),
+                     spaced(constant + marginal(-9) - deviation / 100, constant + marginal(3)),
+                     [&](double x) { return marginal.tail(x - constant); });
+  }
   return histogram(
       "Gaussian work in a slot", std::move(values),
       spaced(gaussian.mean - 4 * deviation, gaussian.mean + 4 * deviation),
@@ -206,7 +214,10 @@ Figure generator_figure(Scenario const& scenario, Options const& options) {
   Model const model = read_sources(resolved(scenario), 1);
   Stream stream({.seed = options.seed}, streams::sequences);
   Figure figure;
-  if (auto const& gaussian = model.traffic.gaussian; gaussian && gaussian->covariance.at(0) > 0)
+  // The law of a sum with a copula in it is not known.
+  if (auto const& gaussian = model.traffic.gaussian;
+      gaussian && gaussian->covariance.at(0) > 0 &&
+      std::ssize(gaussian->copulas) + (gaussian->unmapped.at(0) > 0 ? 1 : 0) == 1)
     figure.panels.push_back(gaussian_panel(model, *gaussian, options));
   for (SourceClass const& source : model.traffic.classes) {
     for (auto const& [name, law] : source.laws) {

@@ -1,0 +1,91 @@
+// Sizes that are read off the demands of a copula's paths.
+#include <cmath>
+#include <numbers>
+
+#include "tests/support.hpp"
+
+namespace raretail::test {
+namespace {
+
+constexpr char const* exponential =
+    "model = 'copula', probabilities = [0], quantiles = [0], tail_scale = 1";
+/// On a link of this capacity, that source's queue exceeds x with the chance exp(-x / 2) / 2.
+constexpr double ln4 = 2 * std::numbers::ln2;
+
+double chance_at(double level) {
+  return std::exp(-level / 2) / 2;
+}
+
+/// Within twice the interval's half width, which is four standard errors.
+testing::AssertionResult finds(Sizing const& sizing, double answer) {
+  double const width = sizing.ci_high - sizing.ci_low;
+  return testing::AssertionResult(sizing.reliable && std::fabs(sizing.value - answer) <= width &&
+                                  width < 0.05 * answer)
+         << sizing.value << " in [" << sizing.ci_low << ", " << sizing.ci_high << "], not "
+         << answer;
+}
+
+using Demands = OnEveryBackend;
+RARETAIL_ON_EVERY_BACKEND(Demands);
+
+TEST_P(Demands, GiveTheExactCapacity) {
+  for (double const level : {5.0, 60.0}) {
+    Sizing const sizing =
+        size(scenario("capacity = 9", exponential, fmt::format("levels = {}", level)),
+             {.probability = chance_at(level), .find = "capacity"}, by("", 0.05));
+    EXPECT_TRUE(finds(sizing, ln4));
+    EXPECT_TRUE(agrees(sizing.check.results[0], chance_at(level), 0.05 * chance_at(level)));
+  }
+}
+
+TEST(Ladder, FindsABufferInAFewRuns) {
+  Sizing const sizing = size(scenario(fmt::format("capacity = {}", ln4), exponential, "levels = 1"),
+                             {.probability = chance_at(40)});
+  EXPECT_TRUE(finds(sizing, 40));
+  EXPECT_EQ(sizing.tried.size(), sizing.probabilities.size());
+  // Within a ladder the same paths serve every rung, so its curve never rises.
+  EXPECT_TRUE(std::is_sorted(sizing.probabilities.begin(), sizing.probabilities.begin() + 5,
+                             std::greater{}));
+  EXPECT_GT(sizing.tried.size(), 20);
+}
+
+TEST(Ladder, ALevelThatIsATimeGrowsWithTheLink) {
+  std::string const source =
+      exponential + std::string("}, {model = 'fgn', hurst = 0.6, mean = 3, variance = 0");
+  Target const target{.probability = chance_at(4 * (3 + ln4)), .find = "capacity"};
+  EXPECT_TRUE(finds(
+      size(scenario("capacity = 9", source, "quantity = 'delay', levels = 4"), target), 3 + ln4));
+  EXPECT_TRUE(finds(size(scenario("capacity = 9", source, "levels = '4 slots'"), target), 3 + ln4));
+}
+
+TEST(Ladder, AHorizonMayNeedLessThanTheMean) {
+  EXPECT_TRUE(
+      finds(size(scenario("capacity = 9", exponential, "levels = 10, horizon = 1"),
+                 {.probability = std::exp(-10.8), .find = "capacity"}, {.rel_error = 0.005}),
+            0.8));
+}
+
+TEST(Ladder, LeavesLossAndJumpsToTheSearch) {
+  EXPECT_TRUE(finds(size(scenario("capacity = 9", exponential, "quantity = 'loss', levels = 0"),
+                         {.probability = std::exp(-30), .find = "capacity"}),
+                    30));
+  // A tenth of the slots bring the peak, so nothing less will do.
+  std::string const bounded = "model = 'copula', probabilities = [0, 0.9], quantiles = [0, 2]";
+  EXPECT_NEAR(size(scenario("capacity = 9", bounded, "levels = 0"), {.find = "capacity"}).value, 2,
+              1e-3);
+}
+
+TEST(Size, FlagsAnAnswerThatTheTimeLimitCutShort) {
+  for (char const* const source :
+       {exponential, "model = 'fgn', hurst = 0.7, mean = 1, variance = 1"}) {
+    Scenario const queue = scenario("capacity = 9", source, "levels = 60");
+    Sizing const hurried = size(queue, {.find = "capacity"}, {.time_limit = 1e-9});
+    EXPECT_FALSE(hurried.reliable) << source;
+    EXPECT_LE(hurried.tried.size(), 14) << source;
+    double const answer = size(queue, {.find = "capacity"}, {.rel_error = 0.1}).value;
+    EXPECT_NEAR(hurried.value / answer, 1, 0.2) << source;
+  }
+}
+
+}  // namespace
+}  // namespace raretail::test
