@@ -26,7 +26,7 @@ struct MarginalView {
 
   RARETAIL_HOST_DEVICE double operator()(double z) const {
     double const at = (z - lowest) * per_unit;
-    if (!(at > 0 && at < points - 1)) return values[at > 0 ? points - 1 : 0];
+    if (at <= 0 || at >= points - 1) return values[at > 0 ? points - 1 : 0];
     auto const i = static_cast<int>(at);
     double const* cell = values + i;
 #ifdef __CUDA_ARCH__

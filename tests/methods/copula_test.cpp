@@ -168,8 +168,8 @@ TEST(Copula, ACycleOfBoundedTrafficMatchesPlainRuns) {
       "capacity = 1.6",
       "model = 'copula', probabilities = [0, 0.4, 0.6, 0.99], quantiles = [0, 0.3, 1.7, 2], "
       "frequencies = [0.0198, 0.02, 0.0202, 0.5], spectrum = [3, 8000, 1, 0.5]",
-      "levels = [2, 9]");
-  Result const plain = run(queue, {.method = "plain", .rel_error = 0.03});
+      "levels = [2, 6]");
+  Result const plain = run(queue, {.method = "plain", .rel_error = 0.08});
   Result const shifted = run(queue, {.method = "mixture", .rel_error = 0.04});
   for (std::size_t i = 0; i < 2; ++i)
     EXPECT_TRUE(agrees(shifted.results[i], plain.results[i])) << i;

@@ -61,8 +61,11 @@ bool Group::may_need_guide() const {
   return unshifted_rate(middle().profile) > 0.25;
 }
 
-double Group::tolerance() const {
-  return std::min(problem_->goal.precision() / 8, 0.0125);
+Design Group::design(Choice choice) const {
+  double const tolerance = choice.strictness * std::min(problem_->goal.precision() / 8, 0.0125);
+  Design design = choice.guided ? guided(tolerance) : shifted(tolerance, choice.boldness);
+  design.omitted = omitted(design.slots) / choice.strictness;
+  return design;
 }
 
 Index Group::slots_for(Profile const& profile, double tolerance) const {
@@ -124,17 +127,21 @@ Part Group::part_of(Stage stage) const {
           .experiment = static_cast<std::uint16_t>(stage.from > 0 ? 1 : 0)};
 }
 
-Design Group::shifted() const {
-  Design design{.slots = slots_for(tolerance()), .log_unit = middle().profile.log_guess};
-  design.omitted = omitted(design.slots);
+Design Group::shifted(double tolerance, double boldness) const {
+  Design design{.slots = slots_for(tolerance), .log_unit = middle().profile.log_guess};
   std::vector<Index> ends = {design.slots};
   if (Index const early = slots_for(late_share);
       design.slots > std::max(3 * early, least_staged_slots))
     ends.insert(ends.begin(), early);
+  auto profiles = profiles_;
+  for (double const share : {0.7, 1.0}) {
+    if (boldness == 0) break;
+    for (Burst& burst : profiles.emplace_back(profiles_.back()).bursts) burst.u += share * boldness;
+  }
   Index from = 0;
   for (Index const slots : ends) {
     Latent latent = Latent::cheapest(sums_->source(), slots, problem_->single_precision);
-    auto shifts = shifts_for(profiles_, latent.lags, from, design.log_unit);
+    auto shifts = shifts_for(profiles, latent.lags, from, design.log_unit);
     design.parts.push_back(
         part_of({.paths = std::move(latent.paths), .from = from, .shifts = std::move(shifts)}));
     from = slots;
@@ -145,16 +152,15 @@ Design Group::shifted() const {
   return design;
 }
 
-Design Group::guided() const {
-  Design design{.slots = slots_for(tolerance())};
+Design Group::guided(double tolerance) const {
+  Design design{.slots = slots_for(tolerance)};
   Autoregression process =
       widest_autoregression(Circle::of(sums_->source(), std::min(design.slots, most_split_slots)));
   if (process.variance < least_guided_variance) return {};
   Guidance const guidance = guidance_for(*sums_, middle().event, middle().profile, process);
   if (guidance.profile.bursts.empty()) return {};
-  design.slots = std::max(design.slots, slots_for(guidance.profile, tolerance() / 4));
+  design.slots = std::max(design.slots, slots_for(guidance.profile, tolerance / 4));
   Circle circle = Circle::of(sums_->source(), design.slots);
-  design.omitted = omitted(design.slots);
   design.log_unit = guidance.profile.log_guess;
   Latent rest = Latent::of(without(std::move(circle), process), problem_->single_precision);
   Stage stage{.paths = std::move(rest.paths),

@@ -23,26 +23,34 @@ struct Design {
   std::vector<Detail> details;
 };
 
+struct Choice {
+  bool guided = false;
+  /// Further mean shifts are up to this many deviations greater than the profile says.
+  double boldness = 0;
+  /// Multiplies the share of the answer that the paths may miss.
+  double strictness = 1;
+};
+
 class Group {
  public:
   /// The members ascend by level.
   Group(Problem const& problem, Sums const& sums, std::vector<Member> members);
 
   [[nodiscard]] std::vector<Member> const& members() const { return members_; }
+  [[nodiscard]] Member const& middle() const { return members_[members_.size() / 2]; }
   /// Whether mean shifts leave much of the event to chance, and a guide might do better.
   [[nodiscard]] bool may_need_guide() const;
 
-  [[nodiscard]] Design shifted() const;
-  /// It has no parts if the process has no short memory to guide.
-  [[nodiscard]] Design guided() const;
+  /// A guided one has no parts if the process has no short memory to guide.
+  [[nodiscard]] Design design(Choice choice) const;
 
  private:
   struct Stage;
 
-  [[nodiscard]] Member const& middle() const { return members_[members_.size() / 2]; }
+  [[nodiscard]] Design shifted(double tolerance, double boldness) const;
+  [[nodiscard]] Design guided(double tolerance) const;
   [[nodiscard]] Index slots_for(Profile const& profile, double tolerance) const;
   [[nodiscard]] Index slots_for(double tolerance) const;
-  [[nodiscard]] double tolerance() const;
   [[nodiscard]] double omitted(Index slots) const;
   [[nodiscard]] Part part_of(Stage stage) const;
 

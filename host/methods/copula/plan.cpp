@@ -1,12 +1,11 @@
-// Groups a problem's levels, and chooses each group's design.
+// Groups a problem's levels, and makes a plan of the groups' designs.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "host/engine/pilot.hpp"
-#include "host/methods/copula/group.hpp"
+#include "host/methods/copula/choice.hpp"
 #include "host/methods/copula/methods.hpp"
 #include "raretail/error.hpp"
 
@@ -15,60 +14,10 @@ namespace {
 
 /// Levels share their paths if the logs of their probabilities are this close.
 constexpr double widest_group = 4;
-constexpr double pilot_paths = 128;
-constexpr double pilot_work = 2e8;
-/// Shifts that would finish in this much counted work are not worth a guide's tables.
-constexpr double cheap = 3e7;
-
-struct Trial {
-  double estimate = 0;
-  double rel_error = infinity;
-  double work = infinity;  // that the goal would take
-};
-
-/// Of the design's middle level.
-Trial trial_of(Problem const& problem, Design const& design) {
-  Part const& part = design.parts.front();
-  Index const count =
-      round_up(static_cast<Index>(std::min(pilot_work / part.work + 1, pilot_paths)), part.chunk);
-  auto const found = pilots(problem, {&part, 1}, problem.goal.first(2), count);
-  if (found.empty()) return {};
-  Pooled const pooled({found[0][found[0].size() / 2]});
-  if (pooled.mean <= 0) return {};
-  // A few heavy weights in a short sample mean that heavier ones are still to come.
-  double const paths = pooled.count * std::pow(pooled.rel_error() / problem.goal.precision(), 2) *
-                       (1 + pooled.skew / most_skew);
-  return {.estimate = pooled.mean * pooled.unit * std::exp(design.log_unit),
-          .rel_error = pooled.rel_error(),
-          .work = std::max(paths, static_cast<double>(part.least)) * part.work};
-}
-
-/// A poor design runs low, so where the two disagree the higher wins.
-bool is_better(Trial const& one, Trial const& other) {
-  if (one.estimate == 0 || other.estimate == 0) return one.estimate > 0;
-  double const gap = std::log(one.estimate / other.estimate);
-  return std::fabs(gap) > 4 * std::hypot(one.rel_error, other.rel_error) ? gap > 0
-                                                                         : one.work < other.work;
-}
-
-Design best_design(Problem const& problem, Group const& group) {
-  Design shifted;
-  Design guided;
-  bool const guide = group.may_need_guide() && problem.tuning.choice("guide", [&] {
-    shifted = group.shifted();
-    if (problem.goal.clock.half_gone()) return "no";
-    Trial const without = trial_of(problem, shifted);
-    if (without.work < cheap || problem.goal.clock.half_gone()) return "no";
-    guided = group.guided();
-    return !guided.parts.empty() && is_better(trial_of(problem, guided), without) ? "yes" : "no";
-  }) == "yes";
-  if (guide) return guided.parts.empty() ? group.guided() : std::move(guided);
-  return shifted.parts.empty() ? group.shifted() : std::move(shifted);
-}
 
 Design guided_design(Problem const& /*problem*/, Group const& group) {
-  Design design = group.guided();
-  return design.parts.empty() ? group.shifted() : std::move(design);
+  Design design = group.design({.guided = true});
+  return design.parts.empty() ? group.design({}) : std::move(design);
 }
 
 LevelPlan out_of_reach(Sums const& sums, Event const& event) {

@@ -112,7 +112,7 @@ class Finder {
     }
     double const drained = margin_ * best.start;
     double const chance = 3 * sums_->gain() * std::sqrt(sums_->variance(best.start));
-    if (best.rate > span.rate + 1 || drained > event_->buffer - event_->level + chance) return {};
+    if (best.rate > span.rate + 6 || drained > event_->buffer - event_->level + chance) return {};
     // Work is lost only if the observed slot itself brings too much.
     if (event_->loss) best.rate -= std::log(sums_->marginal().tail(event_->capacity));
     best.step = reach(best, best.length / 2);
