@@ -26,40 +26,55 @@ constexpr double most_slope = 0.8;
 /// In a band, the power law counts for as much as this many ordinates.
 constexpr double prior_ordinates = 3;
 
-/// A low band has few ordinates, and a chance dip there would rule out slow surges. This raises
-/// each dip towards the power law of the low bands, and returns that law's slope.
-double fill_dips(Power const& power, std::vector<double>& bands) {
-  auto const& knots = power.knots();
-  auto const count = static_cast<std::size_t>(
-      std::ranges::upper_bound(knots, std::min(low_ordinates, knots.back() / 2)) - knots.begin());
-  auto const log_knot = [&](std::size_t k) { return std::log(static_cast<double>(knots[k])); };
-  Line line;
-  double ordinates = 0;
-  double middle = 0;
-  for (std::size_t k = 0; k < count; ++k) {
-    double const width = power.widths()[k];
-    line.add(log_knot(k), std::log(std::max(bands[k], least_density)), width);
-    ordinates += width;
-    middle += (log_knot(k) - middle) * width / ordinates;
+/// The power law of the low bands, with a slope that long memory could have.
+class LowLaw {
+ public:
+  LowLaw(Power const& power, std::vector<double> const& bands) {
+    auto const& knots = power.knots();
+    Line line;
+    double ordinates = 0;
+    for (; knots[bands_] <= std::min(low_ordinates, knots.back() / 2); ++bands_) {
+      double const width = power.widths()[bands_];
+      double const log_knot = std::log(static_cast<double>(knots[bands_]));
+      line.add(log_knot, std::log(std::max(bands[bands_], least_density)), width);
+      ordinates += width;
+      middle_ += (log_knot - middle_) * width / ordinates;
+    }
+    slope_ = std::clamp(-line.slope(), 0.0, most_slope);
+    height_ = line.at(middle_);
   }
-  double const slope = std::clamp(-line.slope(), 0.0, most_slope);
-  for (std::size_t k = 0; k < count; ++k) {
-    double const law = std::exp(line.at(middle) - slope * (log_knot(k) - middle));
-    double const weight = prior_ordinates / (prior_ordinates + power.widths()[k]);
-    bands[k] = std::max(bands[k], std::lerp(bands[k], law, weight));
-  }
-  return slope;
-}
 
-/// Long memory does not end where the trace does, so its power law goes on for a decade.
-void extend(Spectrum& spectrum, double slope) {
-  constexpr double step = 3.2;
-  for (int knot = 0; knot < 2 && slope > least_slope; ++knot) {
-    spectrum.frequencies.insert(spectrum.frequencies.begin(), spectrum.frequencies[0] / step);
-    spectrum.densities.insert(spectrum.densities.begin(),
-                              spectrum.densities[0] * std::pow(step, slope));
+  /// A low band has few ordinates, and a chance dip there would rule out slow surges.
+  void fill_dips(Power const& power, std::vector<double>& bands) const {
+    for (std::size_t k = 0; k < bands_; ++k) {
+      double const weight = prior_ordinates / (prior_ordinates + power.widths()[k]);
+      double const law = at(static_cast<double>(power.knots()[k]));
+      bands[k] = std::max(bands[k], std::lerp(bands[k], law, weight));
+    }
   }
-}
+
+  /// Long memory does not end where the trace does, so the law goes on for a decade. `lowest` is
+  /// the trace's own lowest band. If that is far above the law, it holds the slow swings already.
+  void extend(double lowest, Spectrum& spectrum) const {
+    double const first = spectrum.frequencies[0];
+    double const density = spectrum.densities[0];
+    for (double const ordinate : {0.3, 0.1}) {
+      if (slope_ < least_slope || at(ordinate) <= lowest) continue;
+      spectrum.frequencies.insert(spectrum.frequencies.begin(), ordinate * first);
+      spectrum.densities.insert(spectrum.densities.begin(), density * at(ordinate) / lowest);
+    }
+  }
+
+ private:
+  [[nodiscard]] double at(double ordinate) const {
+    return std::exp(height_ - slope_ * (std::log(ordinate) - middle_));
+  }
+
+  std::size_t bands_ = 0;
+  double middle_ = 0;
+  double height_ = 0;
+  double slope_ = 0;
+};
 
 /// The spectrum of f(Z) from that of Z, by way of their autocorrelations.
 std::vector<double> mapped(std::vector<double> spectrum, Marginal const& marginal) {
@@ -87,7 +102,8 @@ std::vector<double> mapped(std::vector<double> spectrum, Marginal const& margina
 
 Spectrum fit_spectrum(Power const& power, Marginal const& marginal, Stopwatch const& clock) {
   auto wanted = power.in_bands(power.ordinates());
-  double const slope = fill_dips(power, wanted);
+  LowLaw const law(power, wanted);
+  law.fill_dips(power, wanted);
   Spectrum spectrum{.frequencies = {}, .densities = wanted};
   auto& densities = spectrum.densities;
   for (int round = 0;; ++round) {
@@ -105,7 +121,7 @@ Spectrum fit_spectrum(Power const& power, Marginal const& marginal, Stopwatch co
   }
   for (Index const knot : power.knots())
     spectrum.frequencies.push_back(static_cast<double>(knot) / static_cast<double>(power.size()));
-  extend(spectrum, slope);
+  law.extend(wanted[0], spectrum);
   return spectrum;
 }
 
