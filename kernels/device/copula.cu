@@ -19,7 +19,7 @@ class CopulaPipeline final : public Pipeline {
 
   [[nodiscard]] Index scratch_bytes(Index count) const override {
     Index const trials = count * moves_a_path;
-    return path_bytes(*paths_, count) + bytes_of<Move>(trials) +
+    return path_bytes(*paths_, count) + bytes_of<Move>(trials) + bytes_of<GuidedWalk>(trials) +
            bytes_of<double>(trials * outputs());
   }
 
@@ -51,7 +51,7 @@ class CopulaPipeline final : public Pipeline {
       trials.amounts = device.scratch<double>(trials.size() * trials.view.outputs);
       picks.push_back({trials.size(), {trials}});
       if (trials.view.is_guided()) {
-        guides.push_back({trials.size(), {trials}});
+        guides.push_back({trials.size(), {trials, device.scratch<GuidedWalk>(trials.size()), 0}});
       } else {
         int const lanes = lanes_for_points(trials.view.points / 2);
         walks.push_back({trials.size(),
@@ -62,7 +62,12 @@ class CopulaPipeline final : public Pipeline {
           {trials.rows.count, {trials}, {.lanes = lanes_for_points(trials.view.shifts.count)}});
     }
     ThisSystem::threads(device, picks);
-    ThisSystem::threads(device, guides);
+    while (!guides.empty()) {
+      ThisSystem::threads(device, guides);
+      for (auto& task : guides) task.functor.base += FollowGuides::turn;
+      std::erase_if(guides,
+                    [](auto const& task) { return task.functor.base > task.functor.view.points; });
+    }
     ThisSystem::teams(device, walks);
     ThisSystem::teams(device, weighings);
   }

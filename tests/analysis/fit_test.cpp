@@ -78,10 +78,11 @@ TEST(SpectrumFit, RecoversTheCorrelationThatTheMarginalHides) {
 }
 
 TEST(SpectrumFit, KeepsACycleInPhaseOverSeveralPeriods) {
-  auto const lags = spectrum_of(shaped_trace(white, 6000, [](double i, double z) {
-                                  return 10 + 2 * wave(i, 288) + z;
-                                }).values)
-                        .autocorrelation(600);
+  auto const lags =
+      spectrum_of(
+          shaped_trace(white, 6000, [](double i, double z) { return 10 + 2 * wave(i, 288) + z; })
+              .values)
+          .autocorrelation(600);
   // The wave has two thirds of the variance. In a band of a third of an octave it would be gone.
   EXPECT_NEAR(lags[576], 2.0 / 3, 0.15);
   EXPECT_NEAR(lags[432], -2.0 / 3, 0.15);
@@ -104,6 +105,13 @@ TEST(RecentRise, FollowsGrowthButNotAFallOrThePhaseOfACycle) {
   EXPECT_EQ(rise_of(day), 1);
 }
 
+TEST(ExpectedRise, CarriesOnATrendButNotAChanceSwingOrAStep) {
+  EXPECT_DOUBLE_EQ(expected_rise(1), 1);
+  EXPECT_DOUBLE_EQ(expected_rise(1.04), 1.04);
+  EXPECT_DOUBLE_EQ(expected_rise(1.2), 1.35);
+  EXPECT_DOUBLE_EQ(expected_rise(1.9), 2.15);
+}
+
 TEST(Auto, TakesAGaussianModelOnlyWhereTheTraceBearsItOut) {
   std::string const fgn = "model = 'fgn', hurst = 0.75";
   auto const chosen = [&](std::int64_t slots, auto const& shape, std::string const& tail) {
@@ -113,7 +121,7 @@ TEST(Auto, TakesAGaussianModelOnlyWhereTheTraceBearsItOut) {
   EXPECT_EQ(chosen(8000, plain, "exponential"), "fgn");
   EXPECT_EQ(chosen(8000, plain, "heavy"), "copula");
   EXPECT_EQ(chosen(300, plain, "exponential"), "copula");
-  for (auto const& shape : std::vector<std::function<double(double, double)>>{
+  for (auto const &shape : std::vector<std::function<double(double, double)>>{
            [](double, double z) { return std::exp(0.1 * z); },
            [](double i, double z) { return 10 + z + (i == 4000 ? 8 : 0); },
            [](double i, double z) { return 10 + z + 0.4 * wave(i, 12); }})
@@ -148,7 +156,8 @@ TEST(CopulaFit, FillsWhatTheOtherModelsDo) {
     EXPECT_GE(candidate.factor, 1) << candidate.model;
     EXPECT_EQ(candidate.shares.size(), fitted.levels.size());
   }
-  EXPECT_THAT(error_of([] { fit(surge_trace(), {}, "fgn", "heavy"); }), HasSubstr("--model copula"));
+  EXPECT_THAT(error_of([] { fit(surge_trace(), {}, "fgn", "heavy"); }),
+              HasSubstr("--model copula"));
 }
 
 }  // namespace

@@ -81,6 +81,16 @@ TEST_P(CopulaQueue, IndependentSlotsGiveTheExactOverflowDownTo1e15) {
   }
 }
 
+// On a device these paths take several launches.
+TEST_P(CopulaQueue, AGuidedBurstOfThousandsOfSlotsIsExact) {
+  double const rate = 0.04;
+  std::string const link = fmt::format("capacity = {}", -std::log1p(-rate) / rate);
+  LevelResult const level =
+      run(scenario(link, exponential, "levels = 150"), by("twist", 0.05)).results[0];
+  EXPECT_GT(detail(level, "likeliest_time"), 5000);
+  EXPECT_TRUE(agrees(level, (1 - rate) * std::exp(-rate * 150)));
+}
+
 TEST_P(CopulaQueue, DelayIsTheQueueOverTheCapacity) {
   Scenario const queue =
       scenario(half_rate_link(), exponential, "quantity = 'delay', levels = [1.5, 49]");

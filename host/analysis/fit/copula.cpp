@@ -10,6 +10,9 @@ namespace raretail {
 namespace {
 
 constexpr double day = 86'400;
+constexpr double chance_rise = 1.05;
+/// A steeper rise is more likely a step or a surge than a trend.
+constexpr double most_trend = 0.25;
 
 Value rounded_list(std::vector<double> values, int digits, double factor = 1) {
   for (double& value : values) value = rounded(factor * value, digits);
@@ -53,6 +56,10 @@ double recent_rise(std::span<double const> work, std::optional<double> slot, Pow
   double const whole = mean_of_last(periods);
   double const later = mean_of_last(std::ceil(periods / 2));
   return later > whole ? rounded(later / whole, 3) : 1;
+}
+
+double expected_rise(double recent) {
+  return rounded(recent + std::clamp(recent - chance_rise, 0.0, most_trend), 3);
 }
 
 }  // namespace raretail

@@ -30,4 +30,8 @@ class CopulaFit {
 /// a cycle, both are of whole periods. `slot` is in seconds.
 double recent_rise(std::span<double const> work, std::optional<double> slot, Power const& power);
 
+/// The factor on the trace's traffic that such a rise leads one to expect. A straight line through
+/// the means of both halves ends twice as far up, so what exceeds a chance swing counts twice.
+double expected_rise(double recent);
+
 }  // namespace raretail

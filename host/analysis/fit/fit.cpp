@@ -41,8 +41,8 @@ Fit fit(Trace const& trace, Scenario const& question, std::string const& model,
     if (!chosen) continue;
     std::ranges::move(warnings_of(candidate), std::back_inserter(fit.warnings));
     if (double const rise = fitter.rise(capacity); rise > 1) {
-      candidate.note +=
-          fmt::format("; then raised by {:.2g}%, as the trace's later half was", 100 * (rise - 1));
+      candidate.note += fmt::format(
+          "; then raised by {:.2g}%, since the trace's later half is busier", 100 * (rise - 1));
     }
   }
   return fit;

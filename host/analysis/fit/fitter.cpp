@@ -45,7 +45,7 @@ Fitter::Fitter(Trace const& trace, std::string const& model, std::string const& 
       findings_(trace),
       power_(work_),
       copula_(work_, power_, clock),
-      rise_(recent_rise(work_, trace.slot, power_)),
+      recent_rise_(raretail::recent_rise(work_, trace.slot, power_)),
       families_(families_for(work_, findings_)),
       read_warnings_(trace.warnings) {
   Interval const hurst = families_.back().hurst;
@@ -57,7 +57,7 @@ Fitter::Fitter(Trace const& trace, std::string const& model, std::string const& 
   if (automatic_ == nullptr) {
     automatic_ = &families_.back();
   } else {
-    rise_ = 1;
+    recent_rise_ = 1;
   }
   chosen_ = named_ ? &*std::ranges::find(families_, model, &Family::name) : automatic_;
   if (!chosen_->obstacle.empty())
@@ -85,8 +85,9 @@ std::vector<std::string> Fitter::warnings() const {
 }
 
 double Fitter::automatic_rise(std::optional<double> capacity) const {
-  return capacity && *capacity > mean_ && rise_ > 1 ? std::min(rise_, (1 + *capacity / mean_) / 2)
-                                                    : rise_;
+  double const rise = expected_rise(recent_rise_);
+  return capacity && *capacity > mean_ && rise > 1 ? std::min(rise, (1 + *capacity / mean_) / 2)
+                                                   : rise;
 }
 
 double Fitter::rise(std::optional<double> capacity) const {

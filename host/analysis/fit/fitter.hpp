@@ -27,7 +27,9 @@ class Fitter {
   /// Those that bear on the model chosen.
   [[nodiscard]] std::vector<std::string> warnings() const;
 
-  /// The factor by which `auto` raises the traffic, to the mean of the trace's later half. It
+  /// As in copula.hpp; 1 for Gaussian traffic, whose model has its swings already.
+  [[nodiscard]] double recent_rise() const { return recent_rise_; }
+  /// The factor by which `auto` raises the traffic, after such a rise. It
   /// takes at most half of the room that a given capacity leaves, so that the queue stays stable.
   [[nodiscard]] double automatic_rise(std::optional<double> capacity = {}) const;
   /// The same for the model chosen: a named one is of the trace as it was.
@@ -52,7 +54,7 @@ class Fitter {
   Findings findings_;
   Power power_;
   CopulaFit copula_;
-  double rise_;
+  double recent_rise_;
   std::vector<Family> families_;  // the copula is the last
   Family const* automatic_ = nullptr;
   Family const* chosen_ = nullptr;

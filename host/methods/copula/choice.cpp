@@ -15,7 +15,11 @@ constexpr double pilot_work = 1e8;
 /// A design that would finish in this much counted work is not worth bettering.
 constexpr double cheap = 3e7;
 /// Nor is one whose paths have less relative variance than this, unless by the guide.
-constexpr double fair_variance = 3;
+constexpr double fair_variance = 5;
+/// The guide's pilot and its fewest paths cost about as much as this many paths without it.
+constexpr double guide_paths = 1500;
+/// Pilots are noisy, so a later design must seem to save this share of the work.
+constexpr double least_saving = 0.4;
 constexpr double most_boldness = 4;
 /// The profile's guess may be this many times too high before the paths are lengthened.
 constexpr double usual_excess = 10;
@@ -52,8 +56,8 @@ Trial tried(Problem const& problem, Group const& group, Choice choice) {
 bool is_better(Trial const& one, Trial const& other) {
   if (one.estimate == 0 || other.estimate == 0) return one.estimate > 0;
   double const gap = std::log(one.estimate / other.estimate);
-  return std::fabs(gap) > 4 * std::hypot(one.rel_error, other.rel_error) ? gap > 0
-                                                                         : one.work < other.work;
+  if (std::fabs(gap) > 4 * std::hypot(one.rel_error, other.rel_error)) return gap > 0;
+  return one.work < (1 - least_saving) * other.work;
 }
 
 Trial best_trial(Problem const& problem, Group const& group) {
@@ -68,7 +72,8 @@ Trial best_trial(Problem const& problem, Group const& group) {
       break;
     }
   }
-  if (group.may_need_guide() && goes_on()) {
+  if (group.may_need_guide() && goes_on() &&
+      best.work > guide_paths * best.design.parts.front().work) {
     if (Trial guided = tried(problem, group, {.guided = true}); is_better(guided, best))
       best = std::move(guided);
   }

@@ -69,7 +69,7 @@ class Finder {
 
   /// The step by which a window may grow or slide, and stay within reach of its mean shift.
   [[nodiscard]] double reach(Burst const& burst, double most) const {
-    double const allowed = sums_->variance(burst.length) / std::max(burst.rate, 1.0);
+    double const allowed = sums_->variance(burst.length) / std::max(2 * burst.rate, 1.0);
     double step = std::floor(most);
     while (step > 1 && sums_->variance(step) > allowed) step = std::floor(0.75 * step);
     return std::max(step, 1.0);

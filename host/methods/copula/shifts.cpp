@@ -19,7 +19,24 @@ struct Shift {
   int end;
   double u;
   double share;
+  double width = 1;  // of the sum's law, in its usual deviations
 };
+
+/// Of the paths that a shift of u deviations brings to the event, those that matter lie within a
+/// few times 1 / u of its edge. So most of a large shift's share is aimed there, and the rest stays
+/// wide in case the profile has misplaced the edge.
+void add_aimed(Shift shift, std::vector<Shift>& shifts) {
+  constexpr double reach = 3.5;
+  if (shift.u > 1.1 * reach) {
+    shifts.push_back({.start = shift.start,
+                      .end = shift.end,
+                      .u = shift.u + 1.5 / shift.u,
+                      .share = 0.7 * shift.share,
+                      .width = reach / shift.u});
+    shift.share -= shifts.back().share;
+  }
+  shifts.push_back(shift);
+}
 
 /// With shares that add up to 1.
 std::vector<Shift> shifts_of(Profile const& profile, Index from, Index slots) {
@@ -65,7 +82,7 @@ ShiftsParams shifts_for(std::span<Profile const> profiles, std::vector<double> c
   for (Profile const& profile : profiles) {
     for (Shift shift : shifts_of(profile, from, slots)) {
       shift.share /= static_cast<double>(profiles.size());
-      shifts.push_back(shift);
+      add_aimed(shift, shifts);
     }
   }
   std::erase_if(
@@ -76,8 +93,12 @@ ShiftsParams shifts_for(std::span<Profile const> profiles, std::vector<double> c
   for (Shift const& shift : shifts) {
     params.start.push_back(shift.start);
     params.end.push_back(shift.end);
-    params.slope.push_back(shift.u / std::sqrt(params.variance[shift.end - shift.start]));
-    params.offset.push_back(std::log(shift.share / total) - shift.u * shift.u / 2 + log_unit);
+    double const variance = params.variance[shift.end - shift.start];
+    double const sharpness = 1 / (shift.width * shift.width);
+    params.offset.push_back(std::log(shift.share / total / shift.width) -
+                            sharpness * shift.u * shift.u / 2 + log_unit);
+    params.slope.push_back(sharpness * shift.u / std::sqrt(variance));
+    params.bend.push_back((sharpness - 1) / (2 * variance));
     params.cumulative.push_back(sum += shift.share / total);
   }
   return params;

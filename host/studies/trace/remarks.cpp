@@ -52,19 +52,19 @@ std::string heavy_note(std::string const& what, double factor) {
 
 void remark_on_rise(Fitter const& fitter, std::optional<double> capacity,
                     std::vector<std::string>& notes, std::vector<std::string>& warnings) {
-  double const rise = fitter.rise();
-  if (rise < 1.005) return;
-  std::string const later =
-      fmt::format("later half carries {:.0f}% more traffic than the whole", 100 * (rise - 1));
-  if (double const taken = fitter.rise(capacity); taken < rise) {
+  if (fitter.rise() < 1.005) return;
+  std::string const later = fmt::format("later half carries {:.0f}% more traffic than the whole",
+                                        100 * (fitter.recent_rise() - 1));
+  if (double const taken = fitter.rise(capacity); taken < fitter.recent_rise()) {
     warnings.push_back(
         fmt::format("the trace's {}, which would nearly or wholly fill the link; the answer allows "
                     "for only {:.1f}% more",
                     later, 100 * (taken - 1)));
     return;
   }
-  notes.push_back(fmt::format("The trace's {}, and the model is raised to match.", later));
-  if (rise < steep_rise) return;
+  notes.push_back(fmt::format("The trace's {}, so the model's traffic is raised by {:.0f}%.", later,
+                              100 * (fitter.rise(capacity) - 1)));
+  if (fitter.recent_rise() < steep_rise) return;
   warnings.push_back(fmt::format(
       "the trace's {}; if the traffic is still growing, allow for that with --scale", later));
 }

@@ -19,13 +19,15 @@ struct alignas(16) Move {
   double size = 0;
 };
 
-/// Shift j makes its window's sum normal with its usual variance, about a higher mean.
+/// Shift j makes its window's sum x normal about a higher mean. Its share of the mixture, times its
+/// density over the plain one, is exp(offset + slope x - bend x²) in the unit of the scores.
 struct ShiftsView {
   int count;
   int const* start;
   int const* end;
-  double const* slope;   // that mean, over the sum's variance
-  double const* offset;  // log(share) - slope² variance / 2, in the unit of the scores
+  double const* offset;
+  double const* slope;
+  double const* bend;  // 0 if the sum keeps its usual variance, and more if it is narrower
   double const* cumulative;
   double const* variance;  // of the sum of k slots
   double const* reach;     // the autocovariance summed up to lag k, at [k] and at [-k]
@@ -42,7 +44,8 @@ struct ShiftsView {
     double const normal =
         inverse_log_normal_tail(std::log(open_uniform(origin.second + 3 * step * number)));
     double const spread = variance[end[j] - start[j]];
-    double const wanted = slope[j] * spread + normal * std::sqrt(spread);
+    double const narrowed = spread / (1 + 2 * bend[j] * spread);
+    double const wanted = slope[j] * narrowed + normal * std::sqrt(narrowed);
     return {.start = start[j],
             .end = end[j],
             .size = (wanted - (path[end[j]] - path[start[j]])) / spread};
@@ -63,7 +66,8 @@ struct ShiftsView {
     };
     double sum = 0;
     for (int j = first; j < count; j += step) {
-      double const exponent = offset[j] + slope[j] * (moved(end[j]) - moved(start[j]));
+      double const x = moved(end[j]) - moved(start[j]);
+      double const exponent = offset[j] + x * (slope[j] - bend[j] * x);
       sum += std::exp(lesser(greater(exponent, -690.0), 690.0));
     }
     return sum;
@@ -73,8 +77,9 @@ struct ShiftsView {
 struct ShiftsParams {
   std::vector<int> start;
   std::vector<int> end;
-  std::vector<double> slope;
   std::vector<double> offset;
+  std::vector<double> slope;
+  std::vector<double> bend;
   std::vector<double> cumulative;
   std::vector<double> variance;
   std::vector<double> reach;
@@ -84,8 +89,9 @@ struct ShiftsParams {
     return {.count = static_cast<int>(start.size()),
             .start = lend(start),
             .end = lend(end),
-            .slope = lend(slope),
             .offset = lend(offset),
+            .slope = lend(slope),
+            .bend = lend(bend),
             .cumulative = lend(cumulative),
             .variance = lend(variance),
             .reach = lend(reach) + reach.size() / 2};

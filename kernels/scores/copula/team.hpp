@@ -25,20 +25,28 @@ struct PickMoves : CopulaTrials {
 
 /// Each slot of a guided trial depends on the one before, so it takes one thread.
 struct FollowGuides : CopulaTrials {
+  /// The slots of one launch. It is even, since normals come in pairs.
+  static constexpr int turn = 4096;
+
+  GuidedWalk* walks;  // between the turns
+  int base;           // the turn's first normal
+
   RARETAIL_HOST_DEVICE void operator()(Index trial) const {
     Index const r = trial / moves_a_path;
     Replication const own = CopulaView::noise_of(rows.first + r, trial % moves_a_path);
     double const* const path = rows[r];
     Move const move = moves[trial];
     double* const own_amounts = amounts + trial * view.outputs;
-    Pair<double> pair = normal_pair(philox(own, streams::path, 0));
-    GuidedWalk guided = view.begin(pair.first);
-    for (int k = 1; k <= view.points && !view.watch.is_settled(guided.walk); ++k) {
+    Pair<double> pair = normal_pair(philox(own, streams::path, base / 2));
+    GuidedWalk guided = base == 0 ? view.begin(pair.first) : walks[trial];
+    int const end = lesser(base + turn, view.points + 1);
+    for (int k = greater(base, 1); k < end && !view.watch.is_settled(guided.walk); ++k) {
       if (k % 2 == 0) pair = normal_pair(philox(own, streams::path, k / 2));
       view.advance(guided, k, path[k] - path[k - 1] + view.shifts.lift(move, k),
                    k % 2 == 0 ? pair.first : pair.second, own_amounts);
     }
-    view.finish(guided, own_amounts);
+    walks[trial] = guided;
+    if (end > view.points) view.finish(guided, own_amounts);
   }
 };
 
