@@ -97,11 +97,13 @@ struct FollowMoves : CopulaTrials {
                                  int base, int end) const {
     double const* const path = rows[trial / moves_a_path];
     Move const move = moves[trial];
+    double const* const from_start = view.shifts.reach - move.start;
+    double const* const from_end = view.shifts.reach - move.end;
+    double* work = works(team) + team.lane() + team.lane() / run;
+    Index const step = team.size();
     Team::sync();
-    for (int i = team.lane(); i < end - base; i += team.size()) {
-      int const k = base + i + 1;
-      works(team)[i + i / run] = marginal(path[k] - path[k - 1] + view.shifts.lift(move, k));
-    }
+    for (Index k = base + team.lane(); k < end; k += step, work += step + step / run)
+      *work = marginal(path[k + 1] - path[k] + move.size * (from_start[k] - from_end[k]));
     Team::sync();
   }
 
@@ -112,15 +114,19 @@ struct FollowMoves : CopulaTrials {
     int const slots = lesser(int{run}, end - start);
     constexpr Rise none{.sum = 0, .low = infinity};
     Rise rise = none;
+    double high = -infinity;
     for (int i = 0; i < slots; ++i) {
       rise.sum += own[i] - watch.capacity;
       rise.low = lesser(rise.low, rise.sum);
+      high = greater(high, rise.sum);
     }
     auto const [before, total] = team.scan(rise, none, Join{});
     Rise const here = Join{}({.sum = walk.sum, .low = walk.low}, before);
     Rise const last = Join{}({.sum = walk.sum, .low = walk.low}, total);
     Walk lane{.sum = here.sum, .low = here.low, .value = walk.value};
-    for (int i = 0; i < slots; ++i) watch.step(lane, own[i], start + i + 1);
+    if (watch.may_rise(lane, high, start + 1, start + slots)) {
+      for (int i = 0; i < slots; ++i) watch.step(lane, own[i], start + i + 1);
+    }
     walk = {.sum = last.sum, .low = last.low, .value = team.reduce(lane.value, Most{})};
   }
 };

@@ -46,6 +46,13 @@ struct Watch {
     if (excess > walk.value) walk.value = greater(walk.value, lesser(excess, walk.low - floor));
   }
 
+  /// Whether slots `first` to `last` could raise the value, if they add at most `high` to the sum.
+  [[nodiscard]] RARETAIL_HOST_DEVICE bool may_rise(Walk const& walk, double high, int first,
+                                                   int last) const {
+    double const slots = demand ? (walk.value > 0 ? first : last) + delay : 1;
+    return walk.sum + high - top > walk.value * slots;
+  }
+
   /// Whether later slots can change no score.
   [[nodiscard]] RARETAIL_HOST_DEVICE bool is_settled(Walk const& walk) const {
     return walk.low - floor <= walk.value || (!loss && walk.value > most);
