@@ -62,7 +62,7 @@ def speed() -> None:
 def captures() -> None:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "capture.pcap"
-        for slots in ("400000", "4000000"):
+        for slots in ("720000", "7200000"):
             command("generate", "examples/lan.toml", "--slots", slots, "-o", file)
             for slot in ("100ms", "10ms"):
                 run = command("analyze", file, "--slot", slot)

@@ -22,6 +22,8 @@ namespace {
 constexpr double lengths_ahead = 3;
 /// A named model's size is unreliable below this share of what the trace needs.
 constexpr double least_share = 0.9;
+/// Of a buffer. A search cannot reach 0, so it ends below this where none is needed.
+constexpr double negligible_share = 1e-4;
 /// The default. It leaves about 1% in the size, which the prediction interval dwarfs.
 constexpr double copula_rel_error = 0.1;
 
@@ -158,6 +160,7 @@ class Sizer {
     if (strained) jobs.push_back(sized(with_capacity(asked_, *strained), source, high));
     budget_.run_rough(jobs);
 
+    if (low < negligible_share * centre) low = 0;
     double const excess = std::max(fitter_->mean() - worst, 0.0);
     double const unserved = (lengths_ahead - 1) * static_cast<double>(fitter_->work().size()) *
                             excess / queue_of(asked_, worst).work_at(1);
