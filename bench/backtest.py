@@ -98,7 +98,9 @@ class Split:
                 rules = {
                     "replay": needed(before, target),
                     "Norros": gaussian_rule(self.mean, any_span, fractal, buffer, target),
-                    "variance-time": gaussian_rule(self.mean, 1.0 * spans, measured, buffer, target),
+                    "variance-time": gaussian_rule(
+                        self.mean, 1.0 * spans, measured, buffer, target
+                    ),
                     "1.5 x p95": 1.5 * float(np.percentile(self.start, 95)),
                 }
                 yield self.size(buffer, target, needed(later, target), rules)

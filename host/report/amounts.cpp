@@ -14,8 +14,9 @@ namespace raretail {
 namespace {
 
 std::string plain(double value) {
-  return (value == std::floor(value) || value >= 1e4) && value < 1e15 ? grouped(std::llround(value))
-                                                    : fmt::format("{:.5g}", value);
+  return (value == std::floor(value) || value >= 1e4) && value < 1e15
+             ? grouped(std::llround(value))
+             : fmt::format("{:.5g}", value);
 }
 
 /// With the prefix that suits the largest value. `each` is the `name`s in a value of 1.

@@ -96,7 +96,8 @@ TEST(PlanningCli, BadQuestionsExitWithTwoAndARemedy) {
         "run examples/deep.toml --tail heavy", "run examples/deep.toml --levels 5ms",
         "run examples/deep.toml --scale -1", "run examples/lan.csv --capacity 3Mbps --scale 0",
         "backtest examples/lan.csv --split 25", "run examples/lan.csv --capacity 3Mbps --tail fat",
-        "backtest examples/lan.csv --target 0", "backtest examples/lan.csv --rel-error 0", "backtest examples/lan.csv --time-limit 0",
+        "backtest examples/lan.csv --target 0", "backtest examples/lan.csv --rel-error 0",
+        "backtest examples/lan.csv --time-limit 0",
         "size examples/lan.csv --find curve --target 2"}) {
     Exit const exit = shell(fmt::format("raretail {}", arguments));
     EXPECT_EQ(exit.status, 2) << arguments;

@@ -39,7 +39,8 @@ BacktestScore score_of(Backtest const& backtest, double BacktestCase::* capacity
 std::string advice_for(std::string const& trust, double covered) {
   if (trust == "estimate") return "The estimates came true on this trace.";
   if (trust == "generous") {
-    return "The estimates were enough on this trace, but well above what the rest needed. They are safe to plan with, and may be costly.";
+    return "The estimates were enough on this trace, but well above what the rest needed. They are "
+           "safe to plan with, and may be costly.";
   }
   if (trust == "interval") {
     return "The estimates were often short on this trace, but the top of the prediction "
