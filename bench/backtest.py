@@ -150,7 +150,8 @@ def real_series(folder: Path, scratch: Path, other_splits: bool) -> None:
 
 
 def generated_fgn(scratch: Path) -> None:
-    cases, deep = [], []
+    cases: list[Case] = []
+    deep = []
     model, file = scratch / "fgn.toml", scratch / "fgn.npy"
     for hurst in (0.7, 0.85):
         model.write_text(
