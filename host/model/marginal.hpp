@@ -23,7 +23,9 @@ class Marginal {
 
   explicit Marginal(Knots const& knots);
 
-  double operator()(double z) const { return borrowed(*table_)(z); }
+  double operator()(double z) const {
+    return MarginalView{.values = table_->values.data(), .mean = table_->mean}(z);
+  }
   [[nodiscard]] std::shared_ptr<MarginalParams const> const& table() const { return table_; }
 
   [[nodiscard]] double mean() const { return table_->mean; }

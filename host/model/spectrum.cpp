@@ -46,6 +46,14 @@ std::vector<double> Spectrum::autocorrelation(Index count) const {
   return lags;
 }
 
+std::vector<double> Spectrum::sampled(Index steps) const {
+  double const whole = 2 * area();
+  std::vector<double> values;
+  for (Index i = 0; i <= steps; ++i)
+    values.push_back(at(0.5 * static_cast<double>(i) / static_cast<double>(steps)) / whole);
+  return values;
+}
+
 // The spectrum under Fejér's kernel, sin²(pi f k) / sin²(pi f). Beyond the first lobes the upper
 // sine is taken at its mean square of a half.
 double Spectrum::sum_variance(double slots) const {

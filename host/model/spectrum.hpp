@@ -14,6 +14,8 @@ struct Spectrum {
 
   /// At lags 0 to count - 1, in closed form.
   [[nodiscard]] std::vector<double> autocorrelation(Index count) const;
+  /// From a frequency of 0 to a half, in this many steps, for a variance of 1.
+  [[nodiscard]] std::vector<double> sampled(Index steps) const;
   /// Of the sum of this many slots, each with a variance of 1. From a thousand slots on it is
   /// within about 1%.
   [[nodiscard]] double sum_variance(double slots) const;

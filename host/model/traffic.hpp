@@ -21,6 +21,8 @@ struct Copula {
   std::function<std::vector<double>(Index)> lags{};
   /// The variance of Z's sum over this many slots. It may be a little rough, but costs little.
   std::function<double(double)> variance{};
+  /// Z's spectrum, if it was given as one, at this many even steps after a frequency of 0.
+  std::function<std::vector<double>(Index)> densities{};
 };
 
 /// The sources that are drawn from whole Gaussian paths. Without copulas, their sum is Gaussian.

@@ -198,7 +198,7 @@ TEST(Copula, OneSeedGivesTheSameBitsOnAnyThreadsAndAfterACheckpoint) {
       scenario("capacity = 2", exponential + std::string(", ar = 0.5"), "levels = [5, 90]");
   Result const whole = run(queue, {.threads = 1, .rel_error = 0.02});
   Scratch const scratch;
-  Options options{.threads = 2, .rel_error = 0.02, .checkpoint = scratch.path("saved")};
+  Options const options{.threads = 2, .rel_error = 0.02, .checkpoint = scratch.path("saved")};
   for (int sitting = 0; sitting < 2; ++sitting) {
     Result const again = run(queue, options);
     for (std::size_t i = 0; i < 2; ++i)

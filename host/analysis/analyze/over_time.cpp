@@ -20,7 +20,7 @@ std::size_t stretch_length(Trace const& trace) {
   std::size_t const even = slots / std::clamp<std::size_t>(slots / wanted_slots, 2, most_stretches);
   for (double const seconds : {7 * 86400.0, 86400.0}) {
     double const cycle = trace.slot ? seconds / *trace.slot : 0;
-    if (cycle < 2 || cycle > 2 * static_cast<double>(even)) continue;
+    if (cycle < 2 || cycle > 4 * static_cast<double>(even)) continue;
     auto const length =
         static_cast<std::size_t>(std::round(std::ceil(static_cast<double>(even) / cycle) * cycle));
     if (2 * length <= slots) return length;

@@ -130,7 +130,8 @@ std::vector<std::string> stationarity_warnings(Trace const& trace) {
   }
   for (std::string& cause : causes)
     cause +=
-        ", so H and any fit are unreliable; use a stretch that is steady, such as the busy hour";
+        ", so H is unreliable, and so is any fit but the copula; for H, use a stretch that is "
+        "steady";
   return causes;
 }
 

@@ -10,6 +10,8 @@ namespace raretail {
 namespace {
 
 constexpr double day = 86'400;
+/// The correlation from one period to the next.
+constexpr double least_likeness = 0.9;
 constexpr double chance_rise = 1.05;
 /// A steeper rise is more likely a step or a surge than a trend.
 constexpr double most_trend = 0.25;
@@ -42,6 +44,24 @@ Value CopulaFit::source(Variant const& variant) const {
   source["frequencies"] = rounded_list(spectrum_.frequencies, 10);
   source["spectrum"] = rounded_list(tilted(spectrum_, variant.hurst_shift).densities, 5);
   return source;
+}
+
+bool is_repetitive(std::span<double const> work, Power const& power) {
+  auto const period = power.period();
+  if (!period) return false;
+  auto const recent = work.last(std::min<std::size_t>(work.size(), 1 << 17));
+  double const variance = Moments(recent).variance;
+  // The strongest line may be a harmonic.
+  for (int cycles = 1; cycles <= 64; ++cycles) {
+    auto const lag = static_cast<std::size_t>(std::llround(cycles * *period));
+    if (3 * lag > recent.size()) break;
+    double squares = 0;
+    for (std::size_t i = lag; i < recent.size(); ++i)
+      squares += (recent[i] - recent[i - lag]) * (recent[i] - recent[i - lag]);
+    double const pairs = static_cast<double>(recent.size() - lag);
+    if (squares / pairs < 2 * (1 - least_likeness) * variance) return true;
+  }
+  return false;
 }
 
 double recent_rise(std::span<double const> work, std::optional<double> slot, Power const& power) {

@@ -26,6 +26,9 @@ class CopulaFit {
   Spectrum spectrum_;
 };
 
+/// Whether the trace is nearly the same after some whole number of its strongest cycles.
+bool is_repetitive(std::span<double const> work, Power const& power);
+
 /// The mean of the trace's later half over that of the whole, or 1 if that is more. Where there is
 /// a cycle, both are of whole periods. `slot` is in seconds.
 double recent_rise(std::span<double const> work, std::optional<double> slot, Power const& power);

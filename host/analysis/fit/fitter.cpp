@@ -46,6 +46,7 @@ Fitter::Fitter(Trace const& trace, std::string const& model, std::string const& 
       power_(work_),
       copula_(work_, power_, clock),
       recent_rise_(raretail::recent_rise(work_, trace.slot, power_)),
+      repeats_(is_repetitive(work_, power_)),
       families_(families_for(work_, findings_)),
       read_warnings_(trace.warnings) {
   Interval const hurst = families_.back().hurst;

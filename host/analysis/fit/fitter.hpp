@@ -24,6 +24,8 @@ class Fitter {
   [[nodiscard]] bool is_heavy() const { return heavy_; }
   [[nodiscard]] bool is_copula() const { return chosen_ == &families_.back(); }
   [[nodiscard]] CopulaFit const& copula() const { return copula_; }
+  /// Whether the model is the copula of a trace that is nearly all one cycle.
+  [[nodiscard]] bool repeats_a_pattern() const { return is_copula() && repeats_; }
   /// Those that bear on the model chosen.
   [[nodiscard]] std::vector<std::string> warnings() const;
 
@@ -55,6 +57,7 @@ class Fitter {
   Power power_;
   CopulaFit copula_;
   double recent_rise_;
+  bool repeats_;
   std::vector<Family> families_;  // the copula is the last
   Family const* automatic_ = nullptr;
   Family const* chosen_ = nullptr;

@@ -52,6 +52,10 @@ std::optional<Circle> Circle::within(Copula const& source, Index slots, Index mo
     Circle circle{.slots = slots, .eigenvalues = cosine_transform(lags)};
     if (std::ranges::min(circle.eigenvalues) >= 0) return circle;
     for (double& eigenvalue : circle.eigenvalues) eigenvalue = std::max(eigenvalue, 0.0);
+    if (is_close(circle.lags(), lags)) return circle;
+    if (!source.densities) continue;
+    // Cut-off lags ripple below 0 at the foot of a sharp peak, where the spectrum itself cannot.
+    circle.eigenvalues = source.densities(half);
     if (is_close(circle.lags(), std::move(lags))) return circle;
   }
   return {};

@@ -77,6 +77,7 @@ std::string read_memory(Fields const& fields, Copula& copula) {
     Spectrum const spectrum = read_spectrum(fields);
     copula.lags = [spectrum](Index count) { return spectrum.autocorrelation(count); };
     copula.variance = [spectrum](double slots) { return spectrum.sum_variance(slots); };
+    copula.densities = [spectrum](Index steps) { return spectrum.sampled(steps); };
     return "a spectrum of " + counted(std::ssize(spectrum.frequencies), "knot");
   }
   double const hurst = fields.number_if("hurst", Range::between(0, 1)).value_or(0.5);
@@ -93,7 +94,7 @@ Covariance covariance_of(Copula const& copula) {
   constexpr Index tabled = 4096;
   auto lags = copula.lags(tabled);
   for (double& lag : lags) lag = copula.marginal->variance() * copula.marginal->correlation(lag);
-  Covariance const known = Covariance::tabled(lags, 0.5, 0);
+  Covariance known = Covariance::tabled(lags, 0.5, 0);
   double const last = known.variance(tabled);
   if (last <= 0) return known;
   double const hurst =

@@ -17,16 +17,16 @@ constexpr double rough_rel_error = 0.2;
 /// in the run either.
 constexpr double patience = 10;
 
-/// Empty if the model does not get there.
-std::optional<double> deepest_level(Scenario const& model, Options options) {
+/// It is `far` if the model does not get there, and at most that if the search is in doubt.
+double deepest_level(Scenario const& model, double far, Options options) {
   options.time_limit = options.time_limit ? *options.time_limit / 4 : patience;
   options.rel_error = rough_rel_error;
   options.replications.reset();
   try {
     Sizing const sizing = size(model, {.probability = deepest}, options);
-    return sizing.reliable ? std::optional(sizing.value) : std::nullopt;
+    return sizing.reliable ? sizing.value : std::min(sizing.value, far);
   } catch (InputError const&) {
-    return {};  // if the question is at fault, the run says so
+    return far;  // if the question is at fault, the run says so
   }
 }
 
@@ -64,8 +64,9 @@ Scenario with_whole_curve(Predictor const& predictor, Scenario const& question,
   // The queue passes its lower quartile most of the time that there is a queue at all.
   double const common = std::max(lengths.empty() ? 0 : lengths[lengths.size() / 4] / unit, least);
   double const seen = lengths.empty() ? 0 : lengths.back() / unit;
-  auto const deep = deepest_level(predictor.scenario(with_levels(question, {common})), options);
-  double const high = std::max(deep.value_or(100 * std::max(seen, least)), seen);
+  double const deep = deepest_level(predictor.scenario(with_levels(question, {common})),
+                                    100 * std::max(seen, least), options);
+  double const high = std::max(deep, seen);
   if (high <= least) return with_levels(question, {rounded(least, 1)});
   return with_levels(question, round_steps(std::clamp(common, 1e-8 * high, high / 2), high));
 }

@@ -14,6 +14,8 @@ constexpr int most_ladders = 8;
 /// A ladder reaches this far on either side in log P.
 constexpr double rough_reach = 1.2;
 constexpr double precise_reach = 0.4;
+/// Work that takes few values makes the probability jump, and only the rung beyond a jump is safe.
+constexpr double steepest_fall = 2;
 
 /// Between the last rung above the target and the next, in log x and log P.
 std::optional<Root> read_off(std::vector<double> const& x, std::vector<LevelResult> const& found,
@@ -22,6 +24,11 @@ std::optional<Root> read_off(std::vector<double> const& x, std::vector<LevelResu
       found, [&](LevelResult const& level) { return level.estimate <= target; });
   if (below == found.begin() || below == found.end() || below->estimate <= 0) return {};
   auto const i = below - found.begin();
+  std::string doubt = below->reliable ? "" : below->note;
+  if (below[-1].estimate > steepest_fall * below->estimate) {
+    return Root{.interval = {.estimate = x[i], .ci_low = x[i - 1], .ci_high = x[i]},
+                .doubt = std::move(doubt)};
+  }
   auto const slope = [&](Index low, Index high) {
     return std::log(x[high] / x[low]) / std::log(found[low].estimate / found[high].estimate);
   };
@@ -33,7 +40,7 @@ std::optional<Root> read_off(std::vector<double> const& x, std::vector<LevelResu
   return Root{.interval = {.estimate = root,
                            .ci_low = root * std::pow(below->ci_low / below->estimate, each),
                            .ci_high = root * std::pow(below->ci_high / below->estimate, each)},
-              .doubt = below->reliable ? "" : below->note};
+              .doubt = std::move(doubt)};
 }
 
 }  // namespace

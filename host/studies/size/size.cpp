@@ -24,6 +24,8 @@ namespace {
 
 constexpr double rough_rel_error = 0.1;
 constexpr double widest_range = 1e12;
+/// The factor by which the check may exceed the target.
+constexpr double worst_miss = 2;
 
 /// Makes the runs of one sizing, within its time, and lists what they found.
 class Runs {
@@ -117,6 +119,17 @@ Root root_of(Unknown const& unknown, double target, std::string const& method, R
   return {.interval = root, .doubt = search.doubt()};
 }
 
+void require_room(Model const& model, double target) {
+  if (model.measure.quantity != Quantity::loss || model.measure.horizon || model.is_network() ||
+      model.load() * (1 - target) < 1)
+    return;
+  throw InputError(
+      "--target",
+      fmt::format("at a load of {:.3g} the link loses {:.2g} of the work with any buffer",
+                  model.load(), 1 - 1 / model.load()),
+      "Raise the capacity, or use --find capacity.");
+}
+
 Sizing sized(Scenario const& scenario, Target const& target, Options const& options, bool check) {
   require_choice("--find", target.find, {"buffer", "capacity", "time"});
   if (std::isnan(target.probability) || target.probability < 1e-250 || target.probability >= 1)
@@ -135,6 +148,7 @@ Sizing sized(Scenario const& scenario, Target const& target, Options const& opti
   unknown = target.find == "buffer"
                 ? Unknown::buffer(scenario)
                 : (time ? Unknown::traffic : Unknown::capacity)(scenario, sizing.warnings);
+  if (target.find == "buffer") require_room(unknown.model, target.probability);
   Fields const settings = unknown.model.settings();
   bool const named = options.method.empty() && settings.has("name");
   auto const [root, doubt] =
@@ -151,10 +165,19 @@ Sizing sized(Scenario const& scenario, Target const& target, Options const& opti
   sizing.value = unknown.floor + root.estimate;
   sizing.ci_low = unknown.floor + root.ci_low;
   sizing.ci_high = unknown.floor + root.ci_high;
+  // The search works in logarithms, and so stops just short of no buffer at all.
+  if (target.find == "buffer" && root.estimate == unknown.least) sizing.value = sizing.ci_low = 0;
   sizing.reliable = doubt.empty();
   if (!sizing.reliable) sizing.warnings.push_back("the size is unreliable: " + doubt);
   if (!check) return sizing;
   sizing.check = runs.one(root.estimate, false);
+  if (LevelResult const& level = sizing.check.results.front();
+      sizing.reliable && level.reliable && level.ci_low > worst_miss * target.probability) {
+    sizing.reliable = false;
+    sizing.warnings.push_back(fmt::format(
+        "the size is unreliable: a last run at it gave {:.2g}; try a slightly larger one with run",
+        level.estimate));
+  }
   sizing.unit = sizing.check.level_unit;
   sizing.slot = unknown.model.slot;
   std::ranges::remove_copy_if(sizing.check.warnings, std::back_inserter(sizing.warnings),

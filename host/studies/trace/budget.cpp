@@ -71,7 +71,7 @@ void Budget::run_rough(std::vector<Job> const& lesser) {
 
 Options after(Stopwatch const& clock, Options options) {
   // A limit that is not positive is left for the run to refuse.
-  if (options.time_limit > 0)
+  if (options.time_limit && *options.time_limit > 0)
     options.time_limit =
         std::max(clock.agreed(*options.time_limit - clock.seconds()), least_seconds);
   return options;

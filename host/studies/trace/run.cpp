@@ -118,6 +118,12 @@ void remark(Fitter const& fitter, Model const& model, Result& result) {
     result.notes.push_back(heavy_note("the least estimate", *rarest.heavy_tail / rarest.estimate));
   remark_on_rise(fitter, model.link().capacity, result.notes, result.warnings);
   if (model.measure.quantity == Quantity::pmf) return;
+  double const seen = 10 / static_cast<double>(fitter.work().size());
+  if (fitter.repeats_a_pattern() &&
+      std::ranges::any_of(result.results, [&](LevelResult const& level) {
+        return level.estimate > std::max(3 * level.replay.value_or(1), seen);
+      }))
+    result.warnings.push_back(pattern_warning("a probability"));
   remark_on_slots(fitter, model.slot, model.work_at(std::ranges::min(model.measure.levels)),
                   result.warnings);
 }

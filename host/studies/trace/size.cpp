@@ -2,7 +2,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 
 #include "host/analysis/fit/question.hpp"
 #include "host/engine/warnings.hpp"
@@ -22,8 +21,8 @@ namespace {
 constexpr double lengths_ahead = 3;
 /// A named model's size is unreliable below this share of what the trace needs.
 constexpr double least_share = 0.9;
-/// Of a buffer. A search cannot reach 0, so it ends below this where none is needed.
-constexpr double negligible_share = 1e-4;
+/// Over the replay's need. Beyond this, a pattern's copula earns a warning.
+constexpr double most_excess = 1.3;
 /// The default. It leaves about 1% in the size, which the prediction interval dwarfs.
 constexpr double copula_rel_error = 0.1;
 
@@ -86,9 +85,10 @@ class Sizer {
       lesser.push_back(sized(asked_, fitter_->automatic_source({}), automatic_));
     if (!fitter_->is_heavy() && (fitter_->is_copula() || !fitter_->is_named()))
       lesser.push_back(sized(asked_, fitter_->heavy_source(capacity_), heavy_));
-    std::array<std::optional<double>, 2> ends;
-    lesser.push_back(sized(asked_, fitter_->source(hurst.ci_low, capacity_), ends[0]));
-    lesser.push_back(sized(asked_, fitter_->source(hurst.ci_high, capacity_), ends[1]));
+    std::optional<double> low;
+    std::optional<double> high;
+    lesser.push_back(sized(asked_, fitter_->source(hurst.ci_low, capacity_), low));
+    lesser.push_back(sized(asked_, fitter_->source(hurst.ci_high, capacity_), high));
     auto const answer = [&](Options own) {
       Scenario const scenario = with_source(asked_, fitter_->source(hurst.estimate, capacity_));
       if (fitter_->is_copula() && !own.rel_error && !own.replications) {
@@ -101,7 +101,7 @@ class Sizer {
       return sizing_.check.backend;
     };
     budget_.run(answer, lesser, FirstJob::runs_alone);
-    if (ends[0] && ends[1]) sizing_.across_hurst = {*ends[0], *ends[1]};
+    if (low && high) sizing_.across_hurst = {*low, *high};
   }
 
   void hold_against_replay() {
@@ -137,11 +137,18 @@ class Sizer {
     }});
   }
 
+  /// A pattern that repeats exactly has none of the chance bursts that its copula has.
+  [[nodiscard]] bool overstates() const {
+    return fitter_->repeats_a_pattern() && sizing_.replay &&
+           sizing_.value > most_excess * fitter_->rise(capacity_) * *sizing_.replay;
+  }
+
   /// It lies about what `auto` answers, and takes in a named model's answer too.
   [[nodiscard]] std::vector<double> capacity_interval() const {
     double const centre = std::max(automatic_.value_or(sizing_.value), sizing_.replay.value_or(0));
     Spread const spread = spread_of(fitter_->work(), asked_, target_.probability, centre);
-    return {std::min(centre * spread.low, sizing_.ci_low),
+    double const least = overstates() ? sizing_.replay.value_or(0) * least_share : infinity;
+    return {std::min({centre * spread.low, sizing_.ci_low, least}),
             std::max(centre * spread.high, sizing_.ci_high)};
   }
 
@@ -160,21 +167,23 @@ class Sizer {
     if (strained) jobs.push_back(sized(with_capacity(asked_, *strained), source, high));
     budget_.run_rough(jobs);
 
-    if (low < negligible_share * centre) low = 0;
     double const excess = std::max(fitter_->mean() - worst, 0.0);
     double const unserved = (lengths_ahead - 1) * static_cast<double>(fitter_->work().size()) *
                             excess / queue_of(asked_, worst).work_at(1);
     if (fitter_->automatic_rise(capacity) * fitter_->mean() >= worst) {
-      sizing_.notes.emplace_back(
-          "At the top of the prediction interval the link is overloaded, and no buffer is enough "
-          "for long: the figure is the queue after three times the trace's length.");
+      sizing_.warnings.emplace_back(
+          "later traffic may overload the link, and then no buffer is enough for long; the top of "
+          "the prediction interval holds only for three times the trace's length");
     } else if (strained && !high) {
       sizing_.warnings.emplace_back(
           "the top of the prediction interval rests on the replay alone and may be too low; allow "
           "more time");
     }
+    if (overstates()) low = 0;
     return {std::min(sizing_.ci_low, std::max(low.value_or(0), needed_at(eased).value_or(0))),
-            std::max({sizing_.ci_high, high.value_or(0), needed_at(worst).value_or(0) + unserved})};
+            // More traffic would need that much more buffer even on a link that grew with it.
+            std::max({sizing_.ci_high * spread.high, high.value_or(0),
+                      needed_at(worst).value_or(0) + unserved})};
   }
 
   void remark(std::optional<double> slot) {
@@ -183,6 +192,7 @@ class Sizer {
     if (heavy_ && sizing_.value > 0)
       notes.insert(notes.begin() + 1, heavy_note("the " + target_.find, *heavy_ / sizing_.value));
     remark_on_rise(*fitter_, capacity_, notes, sizing_.warnings);
+    if (overstates()) sizing_.warnings.push_back(pattern_warning("the " + target_.find));
     Model const queue =
         queue_of(at(asked_, sizing_.value), capacity_.value_or(std::max(sizing_.value, 1e-50)));
     remark_on_slots(*fitter_, slot, queue.work_at(std::ranges::max(queue.measure.levels)),

@@ -64,7 +64,7 @@ struct CopulaView : CopulaScalars {
   RARETAIL_HOST_DEVICE void advance(GuidedWalk& own, int k, double slow, double normal,
                                     double* amounts) const {
     own.state *= guide.memory;
-    if (k <= guide.until && !(watch.loss && own.walk.value > 0))
+    if (k <= guide.until && (!watch.loss || own.walk.value <= 0))
       normal = guide.tilted(guide.row_at(slow + own.state), normal, own.log_ratio);
     own.state += guide.noise * normal;
     watch.step(own.walk, marginal(slow + own.state), k);
