@@ -44,6 +44,14 @@ TEST(OverTime, ADailyCycleDoesNotPassForAChange) {
   for (TraceStretch const& stretch : stretches) EXPECT_NEAR(stretch.mean, 10, 1e-9);
 }
 
+TEST(OverTime, NorDoesAWeekend) {
+  Trace trace{.slot = 300};
+  for (int slot = 0; slot < 28 * 288; ++slot) trace.values.push_back(slot / 288 % 7 > 4 ? 3 : 10);
+  auto const stretches = analyze(trace).over_time;
+  EXPECT_EQ(stretches.size(), 4);
+  for (TraceStretch const& stretch : stretches) EXPECT_NEAR(stretch.mean, 8, 1e-9);
+}
+
 TEST(OverTime, AnIdleStretchHasNoHAndAShortTraceNoStretches) {
   Trace trace{.values = fgn(0.7, 10, 600)};
   trace.values.resize(1200);

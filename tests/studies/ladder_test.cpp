@@ -75,6 +75,27 @@ TEST(Ladder, LeavesLossAndJumpsToTheSearch) {
               1e-3);
 }
 
+TEST(Ladder, TakesTheSafeSideOfAJump) {
+  // With a tenth of the slots at 10, k of them in a row overflow a level of 1 below 10 - 1 / k.
+  std::string const pulses =
+      "model = 'copula', probabilities = [0, 0.9, 0.9], quantiles = [0, 0, 10]";
+  Sizing const sizing = size(scenario("capacity = 20", pulses, "levels = 1"),
+                             {.probability = 3e-4, .find = "capacity"}, {.rel_error = 0.1});
+  EXPECT_GE(sizing.value, 10 - 1 / 3.0);
+  EXPECT_LT(sizing.value, 10 - 1 / 5.0);
+  EXPECT_LT(sizing.check.results[0].estimate, 3e-4);
+}
+
+TEST(Size, AnAmpleLinkNeedsNoBufferAndNoneCuresAnOverload) {
+  EXPECT_EQ(size(scenario("capacity = 30", exponential, "levels = 1"), {}).value, 0);
+  Scenario const slow = scenario("capacity = 0.8", exponential, "quantity = 'loss', levels = 1");
+  EXPECT_THAT([&] { static_cast<void>(size(slow, {.probability = 0.1})); },
+              testing::ThrowsMessage<InputError>(HasSubstr("loses 0.2 of the work")));
+  EXPECT_TRUE(size(slow, {.probability = 0.3}, {.rel_error = 0.05}).reliable);
+  Scenario const vast = slow.with({"measure.levels", "1e6"});
+  EXPECT_GE(size(vast, {.probability = 0.3, .find = "capacity"}, {.time_limit = 1e-9}).value, 0.7);
+}
+
 TEST(Size, FlagsAnAnswerThatTheTimeLimitCutShort) {
   for (char const* const source :
        {exponential, "model = 'fgn', hurst = 0.7, mean = 1, variance = 1"}) {

@@ -133,6 +133,29 @@ TEST(TraceSize, StopsJustAboveTheMeanWhereABufferIsVast) {
   EXPECT_NEAR(sizing.ci_low / sizing.value, 0.99, 1e-9);
 }
 
+TEST(TraceSize, SaysWhereTheCopulaOverstatesAFixedPattern) {
+  auto const backups = [](double i, double z) {
+    return (std::fmod(i, 100) < 5 ? 10 : 1) * (1 + 0.03 * z);
+  };
+  Predictor const predictor(shaped_trace(white, 3000, backups), {}, "auto", "exponential", {});
+  auto const pattern = Contains(HasSubstr("repeats a pattern"));
+  Options const few{.backend = "cpu", .replications = 256};
+  Target const target{.probability = 1e-4, .find = "capacity"};
+  // Five slots of 10 fill a buffer of 35 on a link of 3.
+  Sizing const large = predictor.size(asked("buffer = 35"), target, few);
+  EXPECT_THAT(large.warnings, pattern);
+  expect_within(large.prediction_interval, 3);
+  EXPECT_THAT(predictor.size(asked("buffer = 1"), target, few).warnings, testing::Not(pattern));
+  EXPECT_THAT(predictor.run(asked("capacity = 4", "levels = 35"), few).warnings, pattern);
+}
+
+TEST(TraceSize, WarnsWhenLaterTrafficMayOverloadTheLink) {
+  Sizing const sizing = size(shaped_trace(white, 2000, exponential), asked("capacity = 1.15"),
+                             {.probability = 1e-2}, quick);
+  EXPECT_THAT(sizing.warnings, Contains(HasSubstr("may overload the link")));
+  EXPECT_GT(sizing.prediction_interval.at(1), 1.15 * sizing.value);
+}
+
 TEST(TraceSize, WarnsOfABufferThatItsSlotsCannotSee) {
   Predictor const predictor(shaped_trace(white, 2000, exponential), {}, "auto", "exponential", {});
   auto const too_small = Contains(HasSubstr("far smaller than one slot's traffic"));
@@ -205,6 +228,14 @@ TEST(TraceRun, FlagsOnlyTheLevelsThatTheReplayRulesOut) {
   Trace const bounded = shaped_trace(white, 5000, [](double, double z) { return z > 0 ? 2 : 0; });
   EXPECT_THAT(run(bounded, asked("capacity = 2", "levels = 0.1"), quick, "fgn").results[0].note,
               HasSubstr("rules this estimate out"));
+}
+
+TEST(TraceRun, DrawsFromAPatternWithNoNoiseAtAll) {
+  Trace const trace =
+      shaped_trace(white, 8064, [](double i, double) { return std::fmod(i, 8) == 0 ? 10 : 1; });
+  // With a capacity of 9.5, a level of 0.25 is passed in just the slots that bring 10.
+  Result const result = run(trace, asked("capacity = 9.5", "levels = 0.25"), quick);
+  EXPECT_TRUE(agrees(result.results[0], 0.125));
 }
 
 TEST(TraceRun, RaisesGrowingTrafficAsFarAsTheLinkAllows) {

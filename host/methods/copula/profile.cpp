@@ -11,6 +11,8 @@ namespace {
 
 constexpr double most_u = 38;
 constexpr double longest_time = 1e11;
+/// Of a window's length. It bounds the number of bursts.
+constexpr double least_step = 2e-3;
 /// A burst whose rate is this much above the least plays no part.
 constexpr double negligible = 14;
 /// The rates are rough, so the chances that set a path's length are raised to this power.
@@ -72,7 +74,7 @@ class Finder {
     double const allowed = sums_->variance(burst.length) / std::max(2 * burst.rate, 1.0);
     double step = std::floor(most);
     while (step > 1 && sums_->variance(step) > allowed) step = std::floor(0.75 * step);
-    return std::max(step, 1.0);
+    return std::max({step, std::floor(least_step * burst.length), 1.0});
   }
 
   /// A finite buffer has forgotten its start once it has been empty or full. That takes the time to

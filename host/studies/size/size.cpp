@@ -101,7 +101,10 @@ Root root_of(Unknown const& unknown, double target, std::string const& method, R
   double const most = std::ceil(widest_range * unknown.start);
   double start = unknown.start;
   auto const is_late = [&] { return runs.is_late(); };
-  if (!unknown.inverse && copula::covers(unknown.model)) {
+  // On an overloaded link the profile's guess does not fall as the buffer grows.
+  bool const overloaded =
+      !unknown.level && unknown.model.load() >= 1 && !unknown.model.measure.horizon;
+  if (!unknown.inverse && !overloaded && copula::covers(unknown.model)) {
     Ladder const ladder(
         [&, guess = copula::guesser(unknown.model)](double x) { return guess(unknown.at({x})); },
         unknown.least, most);
@@ -119,10 +122,17 @@ Root root_of(Unknown const& unknown, double target, std::string const& method, R
   return {.interval = root, .doubt = search.doubt()};
 }
 
-void require_room(Model const& model, double target) {
-  if (model.measure.quantity != Quantity::loss || model.measure.horizon || model.is_network() ||
-      model.load() * (1 - target) < 1)
+/// Whatever its buffer, a link loses the work that it cannot carry.
+void allow_for_overload(Target const& target, Unknown& unknown) {
+  Model const& model = unknown.model;
+  if (model.measure.quantity != Quantity::loss || model.measure.horizon || model.is_network())
     return;
+  double const kept = 1 - target.probability;
+  if (target.find == "capacity" && copula::covers(model)) {
+    unknown.floor = kept * model.traffic.mean;
+    unknown.start -= unknown.floor;
+  }
+  if (target.find != "buffer" || kept * model.load() < 1) return;
   throw InputError(
       "--target",
       fmt::format("at a load of {:.3g} the link loses {:.2g} of the work with any buffer",
@@ -148,7 +158,7 @@ Sizing sized(Scenario const& scenario, Target const& target, Options const& opti
   unknown = target.find == "buffer"
                 ? Unknown::buffer(scenario)
                 : (time ? Unknown::traffic : Unknown::capacity)(scenario, sizing.warnings);
-  if (target.find == "buffer") require_room(unknown.model, target.probability);
+  allow_for_overload(target, unknown);
   Fields const settings = unknown.model.settings();
   bool const named = options.method.empty() && settings.has("name");
   auto const [root, doubt] =
@@ -166,7 +176,8 @@ Sizing sized(Scenario const& scenario, Target const& target, Options const& opti
   sizing.ci_low = unknown.floor + root.ci_low;
   sizing.ci_high = unknown.floor + root.ci_high;
   // The search works in logarithms, and so stops just short of no buffer at all.
-  if (target.find == "buffer" && root.estimate == unknown.least) sizing.value = sizing.ci_low = 0;
+  if (target.find == "buffer" && root.estimate == unknown.least)
+    sizing.value = sizing.ci_low = sizing.ci_high = 0;
   sizing.reliable = doubt.empty();
   if (!sizing.reliable) sizing.warnings.push_back("the size is unreliable: " + doubt);
   if (!check) return sizing;

@@ -50,13 +50,6 @@ std::string heavy_note(std::string const& what, double factor) {
       what, rounded(factor, 2));
 }
 
-std::string pattern_warning(std::string const& what) {
-  return fmt::format(
-      "the trace repeats a pattern more exactly than the model can, so {} may be far too high; if "
-      "the pattern is fixed, the replay is nearer the truth",
-      what);
-}
-
 void remark_on_rise(Fitter const& fitter, std::optional<double> capacity,
                     std::vector<std::string>& notes, std::vector<std::string>& warnings) {
   if (fitter.rise() < 1.005) return;

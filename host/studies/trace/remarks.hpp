@@ -16,9 +16,6 @@ std::string reach_note(Fitter const& fitter, std::optional<double> slot, double 
 /// `what` is the thing that would be `factor` times as large.
 std::string heavy_note(std::string const& what, double factor);
 
-/// For traffic that repeats a pattern, where `what` is well above the replay.
-std::string pattern_warning(std::string const& what);
-
 /// A note if the model's traffic is above the trace's, and a warning if that is by much.
 void remark_on_rise(Fitter const& fitter, std::optional<double> capacity,
                     std::vector<std::string>& notes, std::vector<std::string>& warnings);

@@ -11,6 +11,7 @@
 #include "host/model/document.hpp"
 #include "host/studies/estimate.hpp"
 #include "host/studies/trace/budget.hpp"
+#include "host/studies/trace/pattern.hpp"
 #include "host/studies/trace/predictor.hpp"
 #include "host/studies/trace/remarks.hpp"
 #include "host/studies/trace/spread.hpp"
@@ -118,11 +119,15 @@ void remark(Fitter const& fitter, Model const& model, Result& result) {
     result.notes.push_back(heavy_note("the least estimate", *rarest.heavy_tail / rarest.estimate));
   remark_on_rise(fitter, model.link().capacity, result.notes, result.warnings);
   if (model.measure.quantity == Quantity::pmf) return;
-  double const seen = 10 / static_cast<double>(fitter.work().size());
-  if (fitter.repeats_a_pattern() &&
-      std::ranges::any_of(result.results, [&](LevelResult const& level) {
-        return level.estimate > std::max(3 * level.replay.value_or(1), seen);
-      }))
+  auto const overstated = [&](LevelResult const& level) {
+    double const slots_over = level.estimate * static_cast<double>(fitter.work().size());
+    return slots_over > 10 &&
+           level.estimate >
+               3 * replay(raised_pattern(fitter, model.link().capacity, level.estimate), model,
+                          level.level)
+                       .value_or(1);
+  };
+  if (fitter.repeats_a_pattern() && std::ranges::any_of(result.results, overstated))
     result.warnings.push_back(pattern_warning("a probability"));
   remark_on_slots(fitter, model.slot, model.work_at(std::ranges::min(model.measure.levels)),
                   result.warnings);

@@ -10,6 +10,7 @@
 #include "host/studies/size/size.hpp"
 #include "host/studies/trace/budget.hpp"
 #include "host/studies/trace/full_link.hpp"
+#include "host/studies/trace/pattern.hpp"
 #include "host/studies/trace/predictor.hpp"
 #include "host/studies/trace/remarks.hpp"
 #include "host/studies/trace/spread.hpp"
@@ -21,8 +22,10 @@ namespace {
 constexpr double lengths_ahead = 3;
 /// A named model's size is unreliable below this share of what the trace needs.
 constexpr double least_share = 0.9;
-/// Over the replay's need. Beyond this, a pattern's copula earns a warning.
+/// Over what a fixed pattern needs. Beyond this, its copula earns a warning.
 constexpr double most_excess = 1.3;
+/// Seconds, by default. Where such a copula is hard to sample, more would seldom help.
+constexpr double pattern_time_limit = 15;
 /// The default. It leaves about 1% in the size, which the prediction interval dwarfs.
 constexpr double copula_rel_error = 0.1;
 
@@ -51,6 +54,7 @@ class Sizer {
                                : needed_capacity(fitter_->work(), asked_, target_.probability);
     hold_against_replay();
     sizing_.prediction_interval = for_buffer_ ? buffer_interval() : capacity_interval();
+    hold_against_pattern();
     remark(slot);
     sizing_.seconds = budget_.seconds();
     return std::move(sizing_);
@@ -137,18 +141,24 @@ class Sizer {
     }});
   }
 
-  /// A pattern that repeats exactly has none of the chance bursts that its copula has.
-  [[nodiscard]] bool overstates() const {
-    return fitter_->repeats_a_pattern() && sizing_.replay &&
-           sizing_.value > most_excess * fitter_->rise(capacity_) * *sizing_.replay;
+  void hold_against_pattern() {
+    if (!fitter_->repeats_a_pattern() || !sizing_.replay) return;
+    auto const work = raised_pattern(*fitter_, capacity_, target_.probability);
+    double const needed =
+        (capacity_ ? needed_level(work, queue_of(asked_, *capacity_), target_.probability)
+                   : needed_capacity(work, asked_, target_.probability))
+            .value_or(0);
+    if (sizing_.value <= most_excess * needed) return;
+    sizing_.warnings.push_back(pattern_warning("the " + target_.find, needed / sizing_.value));
+    double& low = sizing_.prediction_interval.front();
+    low = std::min(low, least_share * sizing_.replay.value_or(0));
   }
 
   /// It lies about what `auto` answers, and takes in a named model's answer too.
   [[nodiscard]] std::vector<double> capacity_interval() const {
     double const centre = std::max(automatic_.value_or(sizing_.value), sizing_.replay.value_or(0));
     Spread const spread = spread_of(fitter_->work(), asked_, target_.probability, centre);
-    double const least = overstates() ? sizing_.replay.value_or(0) * least_share : infinity;
-    return {std::min({centre * spread.low, sizing_.ci_low, least}),
+    return {std::min(centre * spread.low, sizing_.ci_low),
             std::max(centre * spread.high, sizing_.ci_high)};
   }
 
@@ -179,7 +189,6 @@ class Sizer {
           "the top of the prediction interval rests on the replay alone and may be too low; allow "
           "more time");
     }
-    if (overstates()) low = 0;
     return {std::min(sizing_.ci_low, std::max(low.value_or(0), needed_at(eased).value_or(0))),
             // More traffic would need that much more buffer even on a link that grew with it.
             std::max({sizing_.ci_high * spread.high, high.value_or(0),
@@ -192,7 +201,6 @@ class Sizer {
     if (heavy_ && sizing_.value > 0)
       notes.insert(notes.begin() + 1, heavy_note("the " + target_.find, *heavy_ / sizing_.value));
     remark_on_rise(*fitter_, capacity_, notes, sizing_.warnings);
-    if (overstates()) sizing_.warnings.push_back(pattern_warning("the " + target_.find));
     Model const queue =
         queue_of(at(asked_, sizing_.value), capacity_.value_or(std::max(sizing_.value, 1e-50)));
     remark_on_slots(*fitter_, slot, queue.work_at(std::ranges::max(queue.measure.levels)),
@@ -215,7 +223,10 @@ class Sizer {
 Sizing Predictor::size(Scenario const& question, Target const& target,
                        Options const& options) const {
   require_choice("--find", target.find, {"buffer", "capacity"});
-  Sizer sizer(fitter_, posed(question), target, options);
+  Options own = options;
+  if (fitter_.repeats_a_pattern() && !own.time_limit && !own.replications)
+    own.time_limit = pattern_time_limit;
+  Sizer sizer(fitter_, posed(question), target, own);
   Sizing sizing = sizer.find(slot_);
   describe(sizer.capacity(), sizing.check);
   sizing.warnings.insert(sizing.warnings.begin(), warnings_.begin(), warnings_.end());
