@@ -19,6 +19,7 @@ Reals = NDArray[np.float64]
 BUFFERS = (0.1, 1.0, 10.0, 100.0)
 TARGETS = (1e-2, 1e-3, 1e-4)
 DEEP = 1e-9
+EFFORT = ("--rel-error", "0.1", "--time-limit", "5")
 FGN_SEEDS = (1, 2, 3, 4)
 
 
@@ -79,7 +80,7 @@ class Split:
 
     def size(self, buffer: float, target: float, truth: float, rules: dict[str, float]) -> Case:
         question = ("--find", "capacity", "--buffer", str(buffer), "--target", str(target))
-        run = command("size", *self.trace, *question, "--rel-error", "0.1", *ONE_CORE)
+        run = command("size", *self.trace, *question, *EFFORT, *ONE_CORE)
         answer = run.output
         warned = bool(answer["warnings"]) or not answer["reliable"]
         capacities = {"raretail": answer["value"], **rules}

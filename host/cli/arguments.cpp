@@ -34,7 +34,8 @@ void add_size(CLI::App& app, Arguments& arguments) {
       "For --find time, such as 30%/year or 2%/month");
   add_reports(size, arguments);
   size.get_option("--rel-error")->description("Of the probability at the size found (0.02)");
-  size.get_option("--time-limit")->description("For the whole search (600 if no rule is given)");
+  size.get_option("--time-limit")
+      ->description("For the whole search (600 if no rule is given; 30 for a trace's copula)");
 }
 
 void add_backtest(CLI::App& app, Arguments& arguments) {

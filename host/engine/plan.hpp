@@ -111,6 +111,7 @@ struct LevelPlan {
   double ceiling = 1;     // the answer is known not to exceed this
   double systematic = 0;  // a relative standard error that replications cannot reduce
   double least_work = 0;  // that the precision asked for would take
+  double harmless = 0;    // a relative standard error below which skew is no reason to go on
   std::string doubt;      // a reason to flag the level however precise it looks
   std::string advice;     // what to try if it is flagged
   /// Counted work after which the level is no longer pursued, unless the caller set a limit.

@@ -77,7 +77,7 @@ class Need {
   /// A sample that is still skewed at 25 times the length asked for is left flagged.
   [[nodiscard]] bool is_held_by_skew() const {
     return evidence_.plan.kind != ScoreKind::indicator && evidence_.pooled.is_skewed() &&
-           evidence_.pooled.rel_error() > allowed() / 5;
+           evidence_.pooled.rel_error() > std::max(allowed() / 5, evidence_.plan.harmless);
   }
 
   [[nodiscard]] bool is_worth_pursuing() const {

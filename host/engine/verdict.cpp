@@ -54,7 +54,7 @@ std::string doubt_about(LevelPlan const& plan, Pooled const& pooled, LevelResult
                        counted(result.replications, "replication"));
   }
   if (!result.doubt.empty()) return result.doubt;
-  if (pooled.is_skewed()) {
+  if (pooled.is_skewed() && pooled.rel_error() > plan.harmless) {
     return "a few replications dominate the sample, so the estimate is probably too low";
   }
   if (result.std_error > loosest_reliable_error * result.estimate) {

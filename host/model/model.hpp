@@ -40,6 +40,8 @@ struct Measure {
     double delay = 0;
   };
   std::optional<Demand> demand{};
+  /// The levels are close together, and only serve to read off a size.
+  bool ladder = false;
 
   [[nodiscard]] bool binned() const { return !bins.empty(); }
 

@@ -14,6 +14,9 @@ namespace {
 
 /// Levels share their paths if the logs of their probabilities are this close.
 constexpr double widest_group = 4;
+/// A skewed sample may be low by a few standard errors. From this error down, that moves a size by
+/// a few percent at most, and usually by under one.
+constexpr double harmless_in_a_size = 0.05;
 
 Design guided_design(Problem const& /*problem*/, Group const& group) {
   Design design = group.design({.guided = true});
@@ -36,6 +39,7 @@ void add_group(Problem const& problem, Group const& group, Design design, Plan& 
     for (Index const part : parts) level.terms.push_back({.part = part, .output = output});
     ++output;
     level.scale = std::exp(design.log_unit) / (member.event.loss ? problem.model.traffic.mean : 1);
+    if (problem.model.measure.ladder) level.harmless = harmless_in_a_size;
     level.details = {{.name = "horizon", .value = static_cast<double>(design.slots)},
                      {.name = "likeliest_time", .value = member.profile.likeliest().end()}};
     level.details.insert(level.details.end(), design.details.begin(), design.details.end());

@@ -22,6 +22,8 @@
 namespace raretail {
 namespace {
 
+/// Seconds for a whole search, when no stopping rule is given.
+constexpr double default_size_time_limit = 600;
 constexpr double rough_rel_error = 0.1;
 constexpr double widest_range = 1e12;
 /// The factor by which the check may exceed the target.

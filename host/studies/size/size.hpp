@@ -9,7 +9,4 @@ namespace raretail {
 /// backend is filled.
 Sizing size_unchecked(Scenario const& scenario, Target const& target, Options const& options);
 
-/// Seconds for a whole search, when no stopping rule is given.
-inline constexpr double default_size_time_limit = 600;
-
 }  // namespace raretail

@@ -138,6 +138,7 @@ Model Unknown::at(std::vector<double> const& x) const {
   ladder.measure.levels = x;
   for (double& value : ladder.measure.levels) value += floor;
   ladder.measure.demand = level;
+  ladder.measure.ladder = true;
   if (level) ladder.links.back().capacity = ladder.measure.levels.back();
   return ladder;
 }

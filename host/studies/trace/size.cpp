@@ -24,10 +24,10 @@ constexpr double lengths_ahead = 3;
 constexpr double least_share = 0.9;
 /// Over what a fixed pattern needs. Beyond this, its copula earns a warning.
 constexpr double most_excess = 1.3;
-/// Seconds, by default. Where such a copula is hard to sample, more would seldom help.
-constexpr double pattern_time_limit = 15;
 /// The default. It leaves about 1% in the size, which the prediction interval dwarfs.
 constexpr double copula_rel_error = 0.1;
+/// Seconds, if no rule is given. A copula that needs more is hard to sample, and stays flagged.
+constexpr double copula_time_limit = 30;
 
 Scenario without_buffer(Scenario const& question) {
   Scenario::Document document = question.document();
@@ -95,10 +95,6 @@ class Sizer {
     lesser.push_back(sized(asked_, fitter_->source(hurst.ci_high, capacity_), high));
     auto const answer = [&](Options own) {
       Scenario const scenario = with_source(asked_, fitter_->source(hurst.estimate, capacity_));
-      if (fitter_->is_copula() && !own.rel_error && !own.replications) {
-        own.rel_error = copula_rel_error;
-        own.time_limit = own.time_limit.value_or(default_size_time_limit);
-      }
       Stopwatch const clock;
       auto full = for_buffer_ ? std::nullopt : nearly_full_sizing(scenario, target_, own);
       sizing_ = full ? std::move(*full) : size(scenario, target_, after(clock, own));
@@ -224,8 +220,10 @@ Sizing Predictor::size(Scenario const& question, Target const& target,
                        Options const& options) const {
   require_choice("--find", target.find, {"buffer", "capacity"});
   Options own = options;
-  if (fitter_.repeats_a_pattern() && !own.time_limit && !own.replications)
-    own.time_limit = pattern_time_limit;
+  if (fitter_.is_copula() && !own.rel_error && !own.replications) {
+    own.rel_error = copula_rel_error;
+    own.time_limit = own.time_limit.value_or(copula_time_limit);
+  }
   Sizer sizer(fitter_, posed(question), target, own);
   Sizing sizing = sizer.find(slot_);
   describe(sizer.capacity(), sizing.check);
