@@ -58,7 +58,7 @@ bool is_repetitive(std::span<double const> work, Power const& power) {
     double squares = 0;
     for (std::size_t i = lag; i < recent.size(); ++i)
       squares += (recent[i] - recent[i - lag]) * (recent[i] - recent[i - lag]);
-    double const pairs = static_cast<double>(recent.size() - lag);
+    auto const pairs = static_cast<double>(recent.size() - lag);
     if (squares / pairs < 2 * (1 - least_likeness) * variance) return true;
   }
   return false;
