@@ -93,7 +93,7 @@ class Sizer {
     std::optional<double> high;
     lesser.push_back(sized(asked_, fitter_->source(hurst.ci_low, capacity_), low));
     lesser.push_back(sized(asked_, fitter_->source(hurst.ci_high, capacity_), high));
-    auto const answer = [&](Options own) {
+    auto const answer = [&](Options const& own) {
       Scenario const scenario = with_source(asked_, fitter_->source(hurst.estimate, capacity_));
       Stopwatch const clock;
       auto full = for_buffer_ ? std::nullopt : nearly_full_sizing(scenario, target_, own);
