@@ -193,6 +193,14 @@ TEST(Copula, TheMixtureTakesTheGuideWhereShiftsFail) {
   EXPECT_LT(result.replications, 1000);
 }
 
+TEST(Copula, ALuckyPilotDoesNotKeepTheGuideOut) {
+  Scenario const queue = scenario("capacity = 1.2207", exponential, "levels = 60");
+  for (std::uint64_t seed = 1; seed <= 8; ++seed) {
+    Result const result = run(queue, {.seed = seed, .rel_error = 0.1});
+    EXPECT_LT(result.replications, 1000) << seed;
+  }
+}
+
 TEST(Copula, OneSeedGivesTheSameBitsOnAnyThreadsAndAfterACheckpoint) {
   Scenario const queue =
       scenario("capacity = 2", exponential + std::string(", ar = 0.5"), "levels = [5, 90]");

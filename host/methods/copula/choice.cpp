@@ -72,10 +72,12 @@ Trial best_trial(Problem const& problem, Group const& group) {
       break;
     }
   }
-  if (group.may_need_guide() && goes_on() &&
-      best.work > guide_paths * best.design.parts.front().work) {
-    if (Trial guided = tried(problem, group, {.guided = true}); is_better(guided, best))
-      best = std::move(guided);
+  // Where much is left to chance, a pilot without the guide can look good by missing its weights.
+  bool const suspect = group.left_to_chance() > 1 && !problem.goal.clock.half_gone();
+  if (suspect || (group.left_to_chance() > 0.25 && goes_on() &&
+                  best.work > guide_paths * best.design.parts.front().work)) {
+    Trial guided = tried(problem, group, {.guided = true});
+    if (is_better(guided, best) || (suspect && guided.variance < 1)) best = std::move(guided);
   }
   return best;
 }

@@ -57,8 +57,8 @@ Group::Group(Problem const& problem, Sums const& sums, std::vector<Member> membe
   }
 }
 
-bool Group::may_need_guide() const {
-  return unshifted_rate(middle().profile) > 0.25;
+double Group::left_to_chance() const {
+  return unshifted_rate(middle().profile);
 }
 
 Design Group::design(Choice choice) const {

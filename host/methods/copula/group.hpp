@@ -38,8 +38,8 @@ class Group {
 
   [[nodiscard]] std::vector<Member> const& members() const { return members_; }
   [[nodiscard]] Member const& middle() const { return members_[members_.size() / 2]; }
-  /// Whether mean shifts leave much of the event to chance, and a guide might do better.
-  [[nodiscard]] bool may_need_guide() const;
+  /// The part of -log P that mean shifts leave to chance. Where it is large a guide may do better.
+  [[nodiscard]] double left_to_chance() const;
 
   /// A guided one has no parts if the process has no short memory to guide.
   [[nodiscard]] Design design(Choice choice) const;
