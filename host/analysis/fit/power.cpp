@@ -66,15 +66,6 @@ double centre_of(std::vector<double> const& power, Index line) {
 
 }  // namespace
 
-std::vector<double> even_transform(std::vector<double> half) {
-  std::size_t const count = half.size();
-  half.resize(2 * (count - 1));
-  for (std::size_t k = count; k < half.size(); ++k) half[k] = half[half.size() - k];
-  std::vector<double> parts(count);
-  std::ranges::transform(real_fft(std::move(half)), parts.begin(), &Complex<double>::real);
-  return parts;
-}
-
 Power::Power(std::span<double const> work) {
   Moments const moments(work);
   double const deviation = std::sqrt(moments.variance);

@@ -9,10 +9,6 @@
 
 namespace raretail {
 
-/// The transform of an even sequence on a circle, both given by their first halves. It is its own
-/// inverse, up to the size of the circle.
-std::vector<double> even_transform(std::vector<double> half);
-
 /// Ordinate j is the frequency j / size(), from 0 to a half. Bands are a third of an octave wide,
 /// and narrower around the line of a cycle. Each is a triangle that peaks at its knot and
 /// ends at its neighbours', so a spectrum that is linear between the knots keeps their power.

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "host/support/regression.hpp"
+#include "kernels/fft/even.hpp"
 
 namespace raretail {
 namespace {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "host/methods/gaussian/paths.hpp"
+#include "kernels/fft/even.hpp"
 #include "kernels/fft/fft.hpp"
 #include "raretail/error.hpp"
 
@@ -14,17 +15,6 @@ namespace {
 
 constexpr double tolerance = 1e-4;
 constexpr Index most_hosking_slots = 16384;
-
-/// The transform of an even sequence, both given by their first halves.
-std::vector<double> cosine_transform(std::vector<double> half) {
-  std::size_t const count = half.size();
-  half.resize(2 * (count - 1));
-  for (std::size_t k = count; k < half.size(); ++k) half[k] = half[half.size() - k];
-  auto const spectrum = real_fft(std::move(half));
-  std::vector<double> parts(count);
-  std::ranges::transform(spectrum, parts.begin(), &Complex<double>::real);
-  return parts;
-}
 
 /// Lags beyond the path's are free. A kink where they meet their mirror image would leak power
 /// into every frequency with either sign, so they are eased to a constant.
@@ -49,7 +39,7 @@ std::optional<Circle> Circle::within(Copula const& source, Index slots, Index mo
   for (Index half = fast_fft_size(slots); half <= most; half = fast_fft_size(3 * half / 2)) {
     auto lags = source.lags(half + 1);
     ease(lags, slots);
-    Circle circle{.slots = slots, .eigenvalues = cosine_transform(lags)};
+    Circle circle{.slots = slots, .eigenvalues = even_transform(lags)};
     if (std::ranges::min(circle.eigenvalues) >= 0) return circle;
     for (double& eigenvalue : circle.eigenvalues) eigenvalue = std::max(eigenvalue, 0.0);
     if (is_close(circle.lags(), lags)) return circle;
@@ -72,11 +62,11 @@ Circle Circle::of_autoregression(double memory) const {
   std::vector<double> lags(eigenvalues.size());
   for (std::size_t k = 0; k < lags.size() && (k == 0 || lags[k - 1] > 1e-20); ++k)
     lags[k] = k == 0 ? 1 : memory * lags[k - 1];
-  return {.slots = slots, .eigenvalues = cosine_transform(std::move(lags))};
+  return {.slots = slots, .eigenvalues = even_transform(std::move(lags))};
 }
 
 std::vector<double> Circle::lags() const {
-  auto lags = cosine_transform(eigenvalues);
+  auto lags = even_transform(eigenvalues);
   lags.resize(slots + 1);
   for (double& lag : lags) lag /= static_cast<double>(size());
   return lags;
