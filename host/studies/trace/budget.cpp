@@ -50,6 +50,7 @@ void Budget::add(std::vector<Job> const& lesser, double rel_error, std::vector<J
         own.time_limit = std::max(lesser_patience, clock_.agreed(clock_.seconds()));
       }
       own.checkpoint.clear();
+      own.precision = "single";  // its rounding is far below their error
       try {
         return job(own);
       } catch (InputError const&) {
