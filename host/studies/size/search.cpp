@@ -16,6 +16,16 @@ constexpr int most_corrections = 3;
 constexpr char const* cut_short =
     "the time ran out before the search had closed in; allow more time";
 
+/// The x that lies a share of the way between two, in logarithms unless the first is 0.
+double place_at(double share, double low, double high) {
+  return low > 0 ? low * std::pow(high / low, share) : share * high;
+}
+
+/// Its inverse.
+double share_of(double x, double low, double high) {
+  return low > 0 ? std::log(x / low) / std::log(high / low) : x / high;
+}
+
 }  // namespace
 
 Search::Search(Probe probe, double target, double least, double most, bool whole, bool may_jump)
@@ -82,9 +92,7 @@ double Search::share_at(Point const& above, Point const& below, double excess) {
     if (point->doubt.empty() && std::fabs(point->excess) < std::fabs(nearest->excess))
       nearest = point;
   }
-  double const start = above.x > 0 ? std::log(nearest->x / above.x) / std::log(below.x / above.x)
-                                   : nearest->x / below.x;
-  return (nearest == &above ? 0 : start) +
+  return (nearest == &above ? 0 : share_of(nearest->x, above.x, below.x)) +
          (nearest->excess - excess) / (above.excess - below.excess);
 }
 
@@ -94,7 +102,7 @@ double Search::between(Point const& above, Point const& below, int turn) const {
   double share = share_at(above, below, wanted);
   // Halving now and then bounds the turns where the curve jumps.
   share = std::isfinite(below.excess) && turn % 3 != 2 ? std::clamp(share, 0.02, 0.98) : 0.5;
-  double const x = above.x > 0 ? above.x * std::pow(below.x / above.x, share) : share * below.x;
+  double const x = place_at(share, above.x, below.x);
   return whole_ ? std::clamp(x, above.x + 1, below.x - 1) : x;
 }
 
@@ -139,15 +147,18 @@ bool Search::is_too_curved(Point const& above, Point const& below) const {
          above.excess * below.excess / std::log(target_) > error / 2;
 }
 
+bool Search::is_open() const {
+  return last_above() + 1 == first_below() && !is_narrow(*last_above(), *first_below());
+}
+
 bool Search::meets_a_jump() {
-  if (last_above() + 1 != first_below() || is_narrow(*last_above(), *first_below())) return false;
+  if (!is_open()) return false;
   Point const above = *last_above();
   Point const below = *first_below();
   double const x = std::min(read_off(End::between, false).estimate, below.x - (whole_ ? 1 : 0));
   if (x <= above.x || x >= below.x || !std::isfinite(below.excess) || !add(x, true)) return false;
   auto const found = std::ranges::find(points_, x, &Point::x);
-  double const share =
-      above.x > 0 ? std::log(x / above.x) / std::log(below.x / above.x) : x / below.x;
+  double const share = share_of(x, above.x, below.x);
   double const miss = found->excess - std::lerp(above.excess, below.excess, share);
   if (found->doubt.empty() &&
       std::fabs(miss) > 3 * std::hypot(found->error, std::max(above.error, below.error)))
@@ -158,9 +169,6 @@ bool Search::meets_a_jump() {
 
 /// Halves the bracket until it is narrow, or holds a run that is within its noise of the target.
 Interval Search::find_jump(std::function<bool()> const& is_late) {
-  auto const is_open = [&] {
-    return last_above() + 1 == first_below() && !is_narrow(*last_above(), *first_below());
-  };
   while (is_open() && !is_late() && add((last_above()->x + first_below()->x) / 2, true)) {
   }
   Point const* const above = last_above();
@@ -219,7 +227,7 @@ Interval Search::read_off(End end, bool late) {
   double const margin = 1.96 * std::max(above.error, below.error);
   auto const at = [&](double excess) {
     double const share = std::isfinite(below.excess) ? share_at(above, below, excess) : 1;
-    double const x = above.x > 0 ? above.x * std::pow(below.x / above.x, share) : share * below.x;
+    double const x = place_at(share, above.x, below.x);
     return std::max(whole_ ? std::ceil(x - 1e-9) : x, least_);
   };
   // A run that saw nothing, and was too short for that to mean anything, puts no end to the

@@ -48,6 +48,8 @@ class Search {
   [[nodiscard]] bool is_too_curved(Point const& above, Point const& below) const;
   [[nodiscard]] double between(Point const& above, Point const& below, int turn) const;
   [[nodiscard]] bool is_narrow(Point const& above, Point const& below) const;
+  /// Whether the bracket has room for another run, and holds none yet.
+  [[nodiscard]] bool is_open() const;
   [[nodiscard]] bool is_close(Point const& above, Point const& below, bool precise) const;
   End close_in(bool precise, std::function<bool()> const& is_late);
   /// Tries the root, and keeps that run only if it is too far off the line to be noise.
