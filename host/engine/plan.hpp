@@ -5,9 +5,11 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
+#include <typeindex>
 #include <vector>
 
 #include "host/engine/tuning.hpp"
@@ -51,8 +53,14 @@ struct Problem {
   Goal goal;
   SubsetFunction subsets;
   Tuning tuning;
-  /// What the methods of one family would each work out alike, once one of them has.
-  mutable std::any shared{};
+  mutable std::map<std::type_index, std::any> kept{};
+
+  /// What the methods of one family would each work out alike, once one of them has. There is one
+  /// of each type, and it starts empty.
+  template <class Shared>
+  Shared& shared() const {
+    return std::any_cast<Shared&>(kept.try_emplace(typeid(Shared), Shared{}).first->second);
+  }
 
   /// The same goal for another model.
   [[nodiscard]] Problem about(Model const& other, std::vector<double> its_levels) const {

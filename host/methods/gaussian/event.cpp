@@ -57,7 +57,8 @@ bool covers(Model const& model) {
 }
 
 std::vector<Event> const& events_of(Problem const& problem) {
-  if (auto const* known = std::any_cast<std::vector<Event>>(&problem.shared)) return *known;
+  auto& known = problem.shared<std::shared_ptr<std::vector<Event> const>>();
+  if (known) return *known;
   Model const& model = problem.model;
   std::vector<Event> events;
   if (!model.traffic.gaussian) throw std::logic_error("events need Gaussian traffic");
@@ -72,7 +73,8 @@ std::vector<Event> const& events_of(Problem const& problem) {
                       .mean = model.traffic.mean,
                       .profile = profile_of(problem, boundary, model.buffer_at(level))});
   }
-  return problem.shared.emplace<std::vector<Event>>(std::move(events));
+  known = std::make_shared<std::vector<Event> const>(std::move(events));
+  return *known;
 }
 
 Index Event::slots(Problem const& problem, Index most) const {

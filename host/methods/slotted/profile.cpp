@@ -163,10 +163,8 @@ double slot_work(Traffic const& traffic, double each) {
 }
 
 Profile profile_at(Problem const& problem, double level) {
-  using Known = std::map<std::pair<Model const*, double>, Profile>;
-  auto* known = std::any_cast<Known>(&problem.shared);
-  if (known == nullptr) known = &problem.shared.emplace<Known>();
-  return known->try_emplace({&problem.model, level}, problem.model, level).first->second;
+  auto& known = problem.shared<std::map<std::pair<Model const*, double>, Profile>>();
+  return known.try_emplace({&problem.model, level}, problem.model, level).first->second;
 }
 
 Profile highest_profile(Problem const& problem, double least_log_bound) {

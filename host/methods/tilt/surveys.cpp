@@ -12,11 +12,13 @@ struct Surveys {
 };
 
 Surveys& surveys_of(Problem const& problem) {
-  auto const* known = std::any_cast<std::shared_ptr<Surveys>>(&problem.shared);
-  if (known != nullptr && (*known)->model == &problem.model) return **known;
-  network::refuse_what_cannot_be_carried(problem.model);
-  return *problem.shared.emplace<std::shared_ptr<Surveys>>(std::make_shared<Surveys>(
-      Surveys{.model = &problem.model, .tilters = tilters_of(problem.model)}));
+  auto& known = problem.shared<std::shared_ptr<Surveys>>();
+  if (!known || known->model != &problem.model) {
+    network::refuse_what_cannot_be_carried(problem.model);
+    known = std::make_shared<Surveys>(
+        Surveys{.model = &problem.model, .tilters = tilters_of(problem.model)});
+  }
+  return *known;
 }
 
 }  // namespace
