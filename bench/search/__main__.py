@@ -44,8 +44,10 @@ def kept(file: Path, make: Callable[[], Table]) -> Table:
     return table
 
 
-def record_of(cases: Path, runs: Path, program: Path, options: list[str], seed: int) -> Table:
-    case = kept(cases / f"{seed}.json", partial(case_of, seed))
+def record_of(
+    cases: Path, runs: Path, program: Path, options: list[str], edge: bool, seed: int
+) -> Table:
+    case = kept(cases / f"{seed}.json", partial(case_of, seed, edge))
     run = partial(trial, case, cases / f"{seed}.toml", program, options)
     return kept(runs / f"{seed}.json", run)
 
@@ -53,6 +55,7 @@ def record_of(cases: Path, runs: Path, program: Path, options: list[str], seed: 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="bench/search", description=__doc__)
     parser.add_argument("--quick", action="store_true", help=f"{QUICK} scenarios, no time limit")
+    parser.add_argument("--edges", action="store_true", help="levels just past one seldom burst")
     parser.add_argument("--count", type=int, default=1000, help="scenarios (default 1000)")
     parser.add_argument("--first", type=int, default=0, help="the seed of the first (default 0)")
     parser.add_argument("--jobs", type=int, default=1, help="scenarios at a time (default 1)")
@@ -68,11 +71,11 @@ def main() -> int:
     check_solver()
     makers = [file for pattern in MAKE_CASES for file in sorted(HERE.glob(pattern))]
     code = "".join(ast.dump(ast.parse(file.read_text())) for file in makers).encode()
-    cases = folder_for("cases", code)
-    runs = folder_for("runs", code, given.program.read_bytes(), *map(str.encode, options))
+    cases = folder_for("edges" if given.edges else "cases", code)
+    runs = folder_for("runs", cases.name.encode(), given.program.read_bytes(), *map(str.encode, options))
     print(f"Results are kept in {runs}", flush=True)
     with ProcessPoolExecutor(given.jobs) as pool:
-        work = partial(record_of, cases, runs, given.program.resolve(), options)
+        work = partial(record_of, cases, runs, given.program.resolve(), options, given.edges)
         records = list(pool.map(work, seeds))
     return 0 if summarise(records, given.quick) else 1
 

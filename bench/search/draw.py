@@ -16,6 +16,7 @@ class Kind:
     seldom: bool
     large: bool
     transient: bool
+    edge: bool = False  # the seldom source has a largest size, and the levels lie near its reach
 
 
 def weighted(rng: Random, **weights: float) -> str:
@@ -91,6 +92,16 @@ def draw_seldom_source(rng: Random) -> Table:
     return {"model": "onoff", "rate": rate, "on": draw_law(rng, 30), "off": geometric(gap)}
 
 
+def draw_bounded_source(rng: Random) -> Table:
+    gap, most = between(rng, 1e3, 1e7), rng.randint(8, 50)
+    law = {"law": "zeta", "shape": between(rng, 1.1, 2.5), "max": most}
+    if rng.random() < 0.6:
+        size = law if rng.random() < 0.8 else {"law": "constant", "mean": most}
+        return {"model": "batch", "probability": float(f"{1 / gap:.2g}"), "size": size}
+    on = law | {"max": most // 2}
+    return {"model": "onoff", "rate": rng.randint(3, 10), "on": on, "off": geometric(gap)}
+
+
 def mean_of(source: Table) -> float:
     one = phases_of(source | {"count": 1}, 1e-12).mean
     mean: float = one * source.get("count", 1) * source.get("packet", 1)
@@ -127,7 +138,7 @@ def draw_scenario(rng: Random, kind: Kind) -> Table:
     if kind.large:
         sources[0] = draw_large_source(rng)
     if kind.seldom:
-        sources[min(count, 2) :] = [draw_seldom_source(rng)]
+        sources[min(count, 2) :] = [(draw_bounded_source if kind.edge else draw_seldom_source)(rng)]
     if links > 1:
         draw_routes(rng, sources, links)
     if classed:
