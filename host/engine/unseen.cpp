@@ -55,6 +55,8 @@ double Unseen::replications_needed(LevelResult const& result) const {
 }
 
 void Unseen::judge(LevelResult& result) const {
+  if (most_loss && result.hits == 0)
+    result.ci_high = std::clamp(most_loss(result.ci_high), result.ci_high, 1.0);
   double const needed = replications_needed(result);
   if (needed == 0) return;
   auto const missed =

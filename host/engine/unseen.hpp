@@ -22,6 +22,9 @@ struct Unseen {
   std::vector<std::string> names;
   /// Given the estimate so far. A level that has none to fear leaves it empty.
   std::function<std::vector<Cause>(double estimate)> causes;
+  /// The most that a loss can be, if at most this share of the replications have any. Most of the
+  /// work may come in a few of them.
+  std::function<double(double share)> most_loss;
   double negligible = 0;  // a share of the estimate that may be missed however small its error
 
   /// The replications after which what may be missing is within the standard error. It is 0 if the

@@ -102,8 +102,7 @@ std::string describe(Law const& law) {
       {"constant", "exponential", "geometric", "Weibull", "Erlang", "lognormal", "Pareto"});
   std::string text = law.power.whole ? "zeta" : names.at(static_cast<std::size_t>(law.kind));
   if (law.kind >= Kind::weibull) text += fmt::format(" {:.4g}", law.shape);
-  if (law.power.area.end < infinity)
-    text += fmt::format(" cut at {:g}", law.power.area.end - (law.power.whole ? 0.5 : 0));
+  if (law.power.area.end < infinity) text += fmt::format(" cut at {:g}", largest_of(law));
   return fmt::format("{} of mean {:.5g}", text, law.mean);
 }
 
@@ -135,6 +134,12 @@ double residual_tail(Law const& law, double x) {
 
 bool has_long_tail(Law const& law) {
   return law.kind == Law::Kind::power || is_heavy(law);
+}
+
+double largest_of(Law const& law) {
+  if (law.kind == Law::Kind::constant) return law.mean;
+  if (law.kind != Law::Kind::power) return infinity;
+  return law.power.area.end - (law.power.whole ? 0.5 : 0);
 }
 
 bool is_heavy(Law const& law) {

@@ -32,6 +32,9 @@ double mean_above(Law const& law, double x);
 /// P(more than x is left of the period that covers a random time).
 double residual_tail(Law const& law, double x);
 
+/// Infinite for most laws.
+double largest_of(Law const& law);
+
 /// Whether one long draw is a likelier way to a large sum than many longish ones.
 bool is_heavy(Law const& law);
 /// Whether the tail falls more slowly than an exponential one, up to any cut.

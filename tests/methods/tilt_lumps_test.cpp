@@ -56,6 +56,117 @@ TEST(TiltedLumps, OneThatJustFallsShortMayBeHelped) {
       7.19787e-14));
 }
 
+/// Without the way in question, so many replications are too low or far less precise.
+void expect_well_covered(Scenario const& asked, double answer, Index replications) {
+  LevelResult const level =
+      run(asked, {.method = "tilt", .backend = "cpu", .replications = replications}).results[0];
+  EXPECT_TRUE(agrees(level, answer));
+  EXPECT_LT(level.std_error, 0.04 * level.estimate);
+}
+
+TEST(TiltedLumps, TwoOfAnySizesMayShareWhatNoOneCanBring) {
+  // Seed 200576. Most pairs that pass the largest size are a large batch and a small one.
+  Scenario const asked = Scenario::parse(R"(
+    link = [{capacity = 1}, {capacity = 1}]
+    measure = {levels = 36}
+    [[source]]
+    model = 'onoff'
+    rate = 2
+    on = {law = 'geometric', mean = 1.9}
+    off = {law = 'geometric', mean = 23}
+    [[source]]
+    model = 'batch'
+    probability = 0.081
+    size = {law = 'zeta', shape = 1.5, max = 6}
+    [[source]]
+    model = 'batch'
+    probability = 6.3e-7
+    size = {law = 'zeta', shape = 1.4, max = 36}
+    links = [2])");
+  expect_well_covered(asked, 5.59763e-15, 200'000);
+}
+
+TEST(TiltedLumps, SoMayTwoOnPeriods) {
+  // Edge seed 112.
+  expect_well_covered(
+      scenario("capacity = 2, scheduler = 'priority'",
+               "model = 'poisson', rate = 0.56, priority = 2}, {model = 'batch', probability = "
+               "0.53, size = {law = 'zeta', shape = 1.4, max = 4}, priority = 2}, {model = "
+               "'onoff', rate = 10, on = {law = 'zeta', shape = 2.1, max = 9}, off = {law = "
+               "'geometric', mean = 4.3e5}",
+               "quantity = 'delay', source = 3, levels = 47"),
+      2.347e-14, 60'000);
+}
+
+TEST(TiltedLumps, ASmallOneMayTopUpWhatTheOthersHaveBuilt) {
+  // Edge seed 235.
+  expect_well_covered(
+      scenario("capacity = 9, scheduler = 'priority'",
+               "model = 'poisson', rate = 4, priority = 2}, {model = 'batch', probability = 0.65, "
+               "size = {law = 'constant', mean = 5}}, {model = 'batch', probability = 1.3e-6, "
+               "size = {law = 'zeta', shape = 1.5, max = 21}",
+               "quantity = 'loss', source = 2, levels = 19"),
+      2.621e-10, 40'000);
+}
+
+TEST(TiltedLumps, OneMayComeAsLateAsTheProbeDoes) {
+  // Edge seed 145. The probe reaches the second link a slot later than its mean traffic says.
+  Scenario const asked = Scenario::parse(R"(
+    link = [{capacity = 2}, {capacity = 3, buffer = 27}]
+    measure = {quantity = 'delay', source = 1, horizon = 4, levels = 9}
+    [[source]]
+    model = 'onoff'
+    rate = 4
+    on = {law = 'geometric', mean = 8.8}
+    off = {law = 'geometric', mean = 66}
+    [[source]]
+    model = 'onoff'
+    rate = 2
+    on = {law = 'zeta', shape = 1.2, max = 8}
+    off = {law = 'geometric', mean = 2}
+    links = [2]
+    [[source]]
+    model = 'batch'
+    probability = 1.6e-6
+    size = {law = 'zeta', shape = 1.9, max = 15}
+    links = [2])");
+  for (std::uint64_t seed = 1; seed <= 3; ++seed) {
+    EXPECT_TRUE(agrees(run(asked, {.method = "tilt", .backend = "cpu", .seed = seed}).results[0],
+                       5.146e-10))
+        << seed;
+  }
+}
+
+TEST(TiltedLumps, NoneIsPushedBeyondWhatItsPolicerPasses) {
+  // Edge seed 124. Several small batches get through where one large one does not.
+  expect_well_covered(
+      scenario("capacity = 1",
+               "model = 'batch', probability = 0.044, size = {law = 'zeta', shape = 1.7, max = "
+               "14}, policer = {rate = 1, burst = 2}}, {model = 'poisson', rate = 0.18}, {model = "
+               "'batch', probability = 1.3e-5, size = {law = 'zeta', shape = 2.2, max = 40}",
+               "quantity = 'loss', levels = 6"),
+      2.516e-6, 40'000);
+}
+
+TEST(TiltedLumps, ASeldomClassSendsInTheSlotWhoseLossCounts) {
+  // Edge seed 71. The others often fill the buffer, but a plain run never sees this class.
+  Scenario const asked =
+      scenario("capacity = 2, scheduler = 'priority'",
+               "model = 'batch', probability = 0.044, size = {law = 'geometric', mean = 3.3}}, "
+               "{model = 'batch', probability = 0.44, size = {law = 'constant', mean = 3}, "
+               "priority = 3}, {model = 'batch', probability = 3.2e-7, size = {law = 'zeta', shape "
+               "= 1.7, max = 11}, priority = 2",
+               "quantity = 'loss', source = 3, levels = 10");
+  constexpr double answer = 9.732e-3;
+  Result const result = run(asked, {.backend = "cpu", .rel_error = 0.05, .replications = 200'000});
+  EXPECT_EQ(result.method, "tilt");
+  EXPECT_TRUE(agrees(result.results[0], answer));
+  LevelResult const plain =
+      run(asked, {.method = "plain", .backend = "cpu", .replications = 2000}).results[0];
+  EXPECT_EQ(plain.hits, 0);
+  EXPECT_GT(plain.ci_high, answer);
+}
+
 TEST(TiltedLumps, AFractionOfOneIsNotTakenForACommonEvent) {
   // Seed 161. A plain run sees nothing of it.
   Result const result = run(

@@ -91,6 +91,19 @@ class Kind {
   std::vector<Step> steps_;  // by rising size
 };
 
+/// Each size of activation loses at most all of its work, in as many of its windows as `share` is.
+double most_loss(Model const& model, double window, double share) {
+  double lost = 0;
+  for (Activation const& activation : activations_of(model)) {
+    if (activation.joint || activation.flow == nullptr || !model.is_watched(*activation.flow))
+      continue;
+    double const each = activation.gain < infinity ? activation.gain : 1;
+    for (Activation::Size const size : activation.sizes)
+      lost += each * size.value * std::min(size.rate, share / window);
+  }
+  return lost / model.offered_work();
+}
+
 std::optional<Exposure> exposure_of(std::string_view method, Model const& model,
                                     std::vector<Detail> const& details) {
   auto const* const subsets = figure_in<std::string>(details, "subset_function");
@@ -131,6 +144,11 @@ Unseen unseen_by(std::string_view method, Model const& model, double level,
     unseen.names.push_back(activation.name);
   }
   if (kinds->empty()) return {};
+  if (model.measure.quantity == Quantity::loss && !exposure->splits) {
+    unseen.most_loss = [&model, window = exposure->window](double share) {
+      return most_loss(model, window, share);
+    };
+  }
   unseen.causes = [kinds](double estimate) {
     std::vector<Cause> causes;
     for (Kind const& kind : *kinds) kind.add_causes(std::min(estimate, 1.0), causes);

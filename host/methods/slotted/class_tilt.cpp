@@ -75,7 +75,7 @@ ClassTilt::ClassTilt(BinnedClass const& binned, Tilt const& tilt) : binned_(&bin
 double ClassTilt::earned(bool on, double length) const {
   double const work = on ? std::min(binned_->gain() * length, tilt_.cap)
                          : (binned_->gain() - binned_->source.rate) * length;
-  return tilt_.theta * work - growth_ * length;
+  return tilt_.theta * work + (on && length > 0 ? tilt_.boost : 0) - growth_ * length;
 }
 
 template <class Visit>

@@ -45,6 +45,7 @@ struct Tilt {
   double log_bound = 0;
   /// The span begins after this much time, whose work earns nothing.
   double lead = 0;
+  double boost = 0;  // the log of what each ON period in the span earns besides
 };
 
 class ClassTilt {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "host/model/laws.hpp"
+#include "host/support/roots.hpp"
 
 namespace raretail::tilt {
 
@@ -62,6 +63,21 @@ Moments Bins::moments(double theta, double cap) const {
   return {.log_mean = shift + (std::fabs(excess) < 0.1 ? std::log1p(excess) : std::log(total)),
           .mean = sums.mean / total,
           .square = sums.square / total};
+}
+
+std::optional<Boosted> Bins::boosted(double expected, double lumps, double extra, double cap,
+                                     double most_theta) const {
+  auto const is_enough = [&](double theta) { return lumps * moments(theta, cap).mean >= extra; };
+  if (!is_enough(most_theta)) return {};
+  double const theta = least_that(is_enough, 1e-3 / extra, most_theta, 0.01);
+  Moments const size = moments(theta, cap);
+  double const boost = std::log(lumps / expected) - size.log_mean;
+  if (!(boost > 1)) return {};
+  return Boosted{.theta = theta,
+                 .boost = boost,
+                 .effect = {.extra = lumps * size.mean,
+                            .cost = lumps * (theta * size.mean + boost - 1) + expected,
+                            .lump = size.mean}};
 }
 
 BinnedLaw Bins::store(Assembly& assembly, std::span<Push const> pushes) const {

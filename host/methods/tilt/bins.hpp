@@ -19,6 +19,10 @@ class Bins {
 
   [[nodiscard]] Moments moments(double theta, double cap) const;
 
+  /// As Tilter::boosted(), for draws that come at random, `expected` times without it.
+  [[nodiscard]] std::optional<Boosted> boosted(double expected, double lumps, double extra,
+                                               double cap, double most_theta) const;
+
   /// Stores the bins as far as the largest cap, since all that is beyond fares alike.
   [[nodiscard]] BinnedLaw store(Assembly& assembly, std::span<Push const> pushes) const;
   [[nodiscard]] double largest(BinnedLaw const& stored) const { return value_[stored.bins - 1]; }

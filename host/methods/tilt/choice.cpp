@@ -9,6 +9,7 @@
 #include "host/methods/slotted/methods.hpp"
 #include "host/methods/tilt/horizon.hpp"
 #include "host/methods/tilt/methods.hpp"
+#include "host/methods/tilt/seldom.hpp"
 #include "host/methods/tilt/surveys.hpp"
 
 namespace raretail::tilt {
@@ -50,7 +51,8 @@ double forecast(Problem const& problem) {
 }
 
 double plain_work(Problem const& problem) {
-  Survey const& survey = survey_at(problem, rarest_of(problem));
+  double const level = rarest_of(problem);
+  Survey const& survey = survey_at(problem, level);
   // A time average sees each way in clusters of about its length. Light tails fall short of the
   // bound that their cost is.
   std::map<std::pair<double, bool>, double> chances;
@@ -64,8 +66,13 @@ double plain_work(Problem const& problem) {
     variance += chance * kind.first / (kind.second ? 1 : 4);
   }
   if (sum == 0) return 0;
-  return std::exp(std::min(survey.best, 50.0)) * variance /
-         std::pow(sum * problem.goal.precision(), 2) * network::slot_work(problem.model);
+  double cost = survey.best;
+  // A seldom class must also send at the right moment, which a way that pushes it has paid for.
+  if (auto const lumps = watched_lumps(Event(problem.model, level), tilters_for(problem));
+      !lumps.empty())
+    cost = std::max(cost, lumps.front().leg.effect.cost);
+  return std::exp(std::min(cost, 50.0)) * variance / std::pow(sum * problem.goal.precision(), 2) *
+         network::slot_work(problem.model);
 }
 
 }  // namespace raretail::tilt

@@ -1,6 +1,7 @@
 // The tilts of traffic that is independent from slot to slot: Poisson counts, batches, and the
 // sizes of packets.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -14,14 +15,14 @@ namespace {
 class SharedTables {
  public:
   template <class Make>
-  Index place_of(double theta, double cap, Assembly& assembly, Make make) {
-    auto const [found, is_new] = places_.try_emplace({theta, cap});
+  Index place_of(std::array<double, 3> tilt, Assembly& assembly, Make make) {
+    auto const [found, is_new] = places_.try_emplace(tilt);
     if (is_new) found->second = assembly.store(make());
     return found->second;
   }
 
  private:
-  std::map<std::pair<double, double>, Index> places_;
+  std::map<std::array<double, 3>, Index> places_;
 };
 
 class PoissonTilter final : public Tilter {
@@ -56,9 +57,11 @@ class BatchTilter final : public Tilter {
         count_(static_cast<double>(source.count)),
         chance_(source.arrivals / count_),
         mean_(chance_ * bins_.moments(0, infinity).mean) {
-    is_heavy = raretail::is_heavy(source.size) ||
-               (source.arrivals < seldom_active && source.size.kind != Law::Kind::constant);
-    is_sudden = source.arrivals < seldom_active;
+    is_batched = true;
+    is_seldom = source.arrivals < seldom_active;
+    is_heavy =
+        raretail::is_heavy(source.size) || (is_seldom && source.size.kind != Law::Kind::constant);
+    if (is_seldom) largest_lump = Batches::rounded(largest_of(source.size));
     most_theta = 300 * chance_ / mean_;
     lulls = true;
   }
@@ -75,13 +78,19 @@ class BatchTilter final : public Tilter {
             .lump = extra > 0 ? (chance * size.square - mean * mean) / extra + extra : 0};
   }
 
+  [[nodiscard]] std::optional<Boosted> boosted(double slots, double lumps, double extra,
+                                               double cap) const override {
+    if (lumps > slots * count_) return {};
+    return bins_.boosted(slots * count_ * chance_, lumps, extra, cap, most_theta);
+  }
+
   void add_to(Assembly& assembly, std::vector<Push> pushes) const override {
     TiltedBatches const source{.count = count_, .size = bins_.store(assembly, pushes)};
     SharedTables tables;
-    auto const add = [&](Push& push, Ages const& ages, double theta, double cap) {
-      double const log_mean = log_mean_of(bins_.moments(theta, cap));
+    auto const add = [&](Push& push, Ages const& ages, double theta, double cap, double boost) {
+      double const log_mean = log_mean_of({.log_mean = bins_.moments(theta, cap).log_mean + boost});
       push.log_mean += (ages.end - ages.begin) * count_ * log_mean;
-      return tables.place_of(theta, cap, assembly, [&] {
+      return tables.place_of({theta, cap, boost}, assembly, [&] {
         auto table = bins_.tails(source.size, theta, cap);
         table.insert(table.begin(), 1 / (log_mean - std::log1p(-chance_)));
         return table;
@@ -89,8 +98,8 @@ class BatchTilter final : public Tilter {
     };
     double const largest = bins_.largest(source.size);
     for (Push& push : pushes) {
-      push.table = add(push, push, push.theta, std::min(push.cap, largest));
-      if (push.lull.theta != 0) push.lull.table = add(push, push.lull, push.lull.theta, largest);
+      push.table = add(push, push, push.theta, std::min(push.cap, largest), push.per_event);
+      if (push.lull.theta != 0) push.lull.table = add(push, push.lull, push.lull.theta, largest, 0);
     }
     assembly.add(source, pushes, 3 + 50 * count_ * chance_);
   }
@@ -180,7 +189,7 @@ class PacketTilter final : public Tilter {
     for (Push& push : pushes) {
       auto const tails = [&] { return bins_.tails(sizes.size, push.theta, push.cap); };
       if (push.odd_one == 0) {
-        push.table = tables.place_of(push.theta, push.cap, assembly, tails);
+        push.table = tables.place_of({push.theta, push.cap, 0}, assembly, tails);
         continue;
       }
       push.table =

@@ -47,7 +47,7 @@ class Roles {
   }
 
  private:
-  using Key = std::array<double, 7>;
+  using Key = std::array<double, 8>;
 
   static Key key_of(Role const& role) {
     auto const rough = [](double x, double steps) { return std::round(steps * std::log(x)); };
@@ -56,6 +56,7 @@ class Roles {
             leg.end,
             rough(leg.theta, 500),
             rough(leg.cap, 50),
+            std::round(50 * leg.boost),
             lull.begin,
             lull.end,
             lull.theta < 0 ? 0.5 + rough(-lull.theta, 500) : rough(lull.theta, 500)};
@@ -191,6 +192,7 @@ Experiment::Experiment(Problem const& problem, Event const& event, Tilters const
       Push& push = pushes.emplace_back(Push{ages_of(leg)});
       push.theta = leg.theta;
       push.cap = leg.cap;
+      push.per_event = leg.boost;
       push.odd_one = leg.as_packet ? 1 : 0;
       push.lull = {ages_of(lull), -lull.theta};
       if (!packet) continue;

@@ -177,6 +177,10 @@ std::vector<Family> Families::lingering() const {
       if (all[one]) add(flows_that([&](std::size_t f) { return f == one; }));
     }
     if (std::ranges::count(all, true) > 1) add(all);
+    // A seldom batch may top up what all the others have built.
+    auto const steady =
+        flows_that([&](std::size_t f) { return later[f] && !(*tilters_)[f]->is_sudden(); });
+    if (steady != all && std::ranges::count(steady, true) > 0) add(steady);
   }
   return families;
 }
@@ -227,7 +231,7 @@ Way Families::shape_of(Family const& family, double oldest, double at, double yo
                        .end = earlier || !family.breaks ? oldest : at,
                        .pull = earlier ? shared : 1};
     }
-    if (family.overtakes && family.later[f] && (*tilters_)[f]->is_sudden && youngest >= 1)
+    if (family.overtakes && family.later[f] && (*tilters_)[f]->is_sudden() && youngest >= 1)
       shape.legs[f] = {.begin = youngest - 1, .end = youngest, .pull = 1};
     if (earlier && family.holds_back && !family.later[f])
       shape.legs[f].most_extra = most_to_hold(family, (*flows_)[f], shape.legs[f]);

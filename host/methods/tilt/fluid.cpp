@@ -42,7 +42,18 @@ double passing_share(Event const& event, Flow const& flow, Leg const& leg) {
   return std::min(room / lump, 1.0);
 }
 
+/// A seldom flow brings nothing but its lumps. Its slight mean would tip over a level that the
+/// largest lump only reaches.
+double steady_work(Event const& event, Flow const& flow) {
+  double const scale = std::min(flow.peak, event.links[flow.links.front()].capacity);
+  return flow.peak < infinity && flow.mean > 0 && flow.mean < seldom_active * scale ? 0 : flow.mean;
+}
+
 }  // namespace
+
+Fluid::Fluid(Event const& event) : event_(&event) {
+  for (Flow const& flow : event.model->traffic.flows) steady_.push_back(steady_work(event, flow));
+}
 
 Fluid::Coarse const& Fluid::coarse_for(double slots, bool with_packets) {
   auto const [found, is_new] = known_.try_emplace({slots, with_packets});
@@ -87,7 +98,7 @@ RARETAIL_FLATTEN std::optional<PortSlot> Fluid::follow(Way const& way, Coarse co
     auto const feed = [&](Inlet inlet) {
       std::size_t const f = inlet.flow;
       if (f < flows.size()) {
-        double const work = flows[f].mean * slots + passing_[f] * extra(way.legs[f]) +
+        double const work = steady_[f] * slots + passing_[f] * extra(way.legs[f]) +
                             extra(way.legs[flows.size() + f]);
         network.add(state, inlet, flows[f].mean < 0 ? work : std::max(work, 0.0));
       } else if (Leg const& leg = way.legs[f - flows.size()]; age == way.oldest && leg.as_packet) {

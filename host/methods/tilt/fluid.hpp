@@ -13,7 +13,7 @@ namespace raretail::tilt {
 /// variance, but no bias.
 class Fluid {
  public:
-  explicit Fluid(Event const& event) : event_(&event) {}
+  explicit Fluid(Event const& event);
 
   bool hits(Way const& way);
 
@@ -36,6 +36,7 @@ class Fluid {
   Event const* event_;
   std::map<std::pair<double, bool>, Coarse> known_;
   std::vector<double> state_;
+  std::vector<double> steady_;   // each flow's work a slot, before any push
   std::vector<double> passing_;  // the share of each flow's extra work that counts
 };
 

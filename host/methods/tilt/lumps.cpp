@@ -28,10 +28,24 @@ std::optional<Leg> with_lumps(Tilter const& tilter, Leg leg, double lumps) {
   return leg;
 }
 
+std::optional<Leg> with_boost(Tilter const& tilter, Leg leg, double lumps, double extra) {
+  auto const found = tilter.boosted(leg.end - leg.begin, lumps, extra, leg.cap);
+  if (!found || !(found->effect.cost < most_cost)) return {};
+  leg.theta = found->theta;
+  leg.boost = found->boost;
+  leg.effect = found->effect;
+  leg.fixed = true;
+  return leg;
+}
+
 Way softened(Tilters const& tilters, Way way) {
   for (std::size_t f = 0; f < way.legs.size(); ++f) {
+    if (Leg& leg = way.legs[f]; f < way.flows() && tilters[f]->is_sudden() && leg.matters() &&
+                                leg.end - leg.begin > 1 && !way.lulls()[f].matters())
+      leg.begin = std::max(leg.begin - 1 - std::floor((leg.end - leg.begin) / 8), 0.0);
     Leg lower = way.legs[f];
-    if (!lower.is_lumpy() || lower.effect.lump < 0.7 * lower.cap || lower.effect.lumps() > 1.5)
+    if (!lower.is_lumpy() || lower.boost > 0 || lower.effect.lump < 0.7 * lower.cap ||
+        lower.effect.lumps() > 1.5)
       continue;
     lower.cap *= 0.85;
     if (auto const leg = with_lumps(*tilters[f], lower, 1 + shortfall)) {

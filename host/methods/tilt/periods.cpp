@@ -32,7 +32,7 @@ Effect effect_of(Curve const& log_mean, double theta, double step, double source
           .lump = variance / extra + extra / sources};
 }
 
-bool is_seldom(Periods const& source) {
+bool is_seldom_on(Periods const& source) {
   double const active = source.are_bursts() ? source.arrivals * source.on.mean
                                             : static_cast<double>(source.count) * source.on_share();
   return active < seldom_on;
@@ -116,7 +116,11 @@ PeriodTables store_tables(Assembly& assembly, Periods& source, std::vector<slott
 }
 
 slotted::Tilt tilt_of(Push const& push) {
-  return {.time = push.end - push.begin, .theta = push.theta, .cap = push.cap, .lead = push.begin};
+  return {.time = push.end - push.begin,
+          .theta = push.theta,
+          .cap = push.cap,
+          .lead = push.begin,
+          .boost = push.per_event};
 }
 
 class TabledTilter final : public GriddedTilter {
@@ -124,8 +128,28 @@ class TabledTilter final : public GriddedTilter {
   explicit TabledTilter(Periods const& source) : binned_(source) {
     most_theta = 25 / source.rate / std::min(source.on.mean, 1.0);
     memory = 100 * source.on.mean;
-    is_heavy = raretail::is_heavy(source.on) || is_seldom(source);
+    is_seldom = is_seldom_on(source);
+    is_heavy = raretail::is_heavy(source.on) || is_seldom;
     most_pushes = most_tabled_pushes;
+    if (!is_seldom) return;
+    largest_lump = source.rate * largest_of(source.on);
+    lengths_.emplace(source.on, false);
+  }
+
+  /// Seldom periods are taken to be batches.
+  [[nodiscard]] std::optional<Boosted> boosted(double slots, double lumps, double extra,
+                                               double cap) const override {
+    Periods const& source = binned_.source;
+    double const rate = source.rate;
+    double const each_slot = source.periods_a_slot() / 2;
+    auto found = lengths_ ? lengths_->boosted(slots * each_slot, lumps, extra / rate, cap / rate,
+                                              most_theta * rate)
+                          : std::nullopt;
+    if (!found) return {};
+    found->theta /= rate;
+    found->effect.extra *= rate;
+    found->effect.lump *= rate;
+    return found;
   }
 
   void add_to(Assembly& assembly, std::vector<Push> pushes) const override {
@@ -156,6 +180,7 @@ class TabledTilter final : public GriddedTilter {
 
  private:
   slotted::BinnedClass binned_;
+  std::optional<Bins> lengths_;  // of its ON periods, if it is seldom
 };
 
 /// Gaps are weighted by exp(-growth × gap), where the growth makes a packet's mean weight 1. An
@@ -244,7 +269,7 @@ std::unique_ptr<Tilter> period_tilter(Periods const& source) {
   bool const is_markov = !source.are_bursts() && source.on.kind == memoryless &&
                          source.off.kind == memoryless &&
                          (!source.whole || std::min(source.on.mean, source.off.mean) > 1);
-  if (is_markov && !is_seldom(source)) return std::make_unique<MarkovTilter>(source);
+  if (is_markov && !is_seldom_on(source)) return std::make_unique<MarkovTilter>(source);
   return std::make_unique<TabledTilter>(source);
 }
 

@@ -11,10 +11,10 @@
 #include "host/methods/tilt/experiment.hpp"
 #include "host/methods/tilt/horizon.hpp"
 #include "host/methods/tilt/methods.hpp"
+#include "host/methods/tilt/seldom.hpp"
 #include "host/methods/tilt/shares.hpp"
 #include "host/methods/tilt/story.hpp"
 #include "host/methods/tilt/surveys.hpp"
-#include "host/methods/tilt/variants.hpp"
 #include "raretail/error.hpp"
 
 namespace raretail::tilt {
@@ -150,6 +150,7 @@ Terms add_level(Problem const& problem, double value, Plan& plan) {
                         .shorter = i > 0 ? horizon.spans[i - 1] : 0,
                         .moments = std::min(moments, horizon.spans.front())};
     Design design = design_of(event, survey, extent.span, extent.shorter);
+    design = with_watched_lumps(std::move(design), watched_lumps(event, tilters_for(problem)));
     if (i == 0)
       design = with_any_lumps(std::move(design), event, tilters_for(problem), extent.span);
     terms.emplace_back(problem, event, std::move(design), extent, horizon.shares[i]);

@@ -21,17 +21,10 @@ void add_up(Way& way) {
   way.likely = way.cost + std::log1p(smooth) / 2;
 }
 
-/// Of the lumpy legs that bring much of the work, the one whose mean most understates the cost of
-/// a whole lump.
-auto lumpiest_of(Way const& way) {
-  auto const work = [](Leg const& leg) {
-    return leg.is_free() && leg.is_lumpy() ? leg.effect.extra : 0;
-  };
-  double const most = work(*std::ranges::max_element(way.legs, {}, work));
-  return std::ranges::max_element(way.legs, {}, [&](Leg const& leg) {
-    double const lacking = leg.theta * ((1 - shortfall) * leg.effect.lump - leg.effect.extra);
-    return std::pair(work(leg) > most / 4 ? std::max(lacking, 0.0) : 0, work(leg));
-  });
+/// That gets past the flow's policer. A larger batch would be pushed in vain.
+double most_in_a_slot(Flow const& flow) {
+  double const most = flow.is_policed() ? flow.bucket->burst + flow.bucket->rate : infinity;
+  return most < flow.peak ? most : infinity;
 }
 
 }  // namespace
@@ -221,6 +214,57 @@ void Strength::trim_ages(Way& way) {
   }
 }
 
+/// A little more than a lump takes a second one, if none is that large.
+double Strength::fewest_lumps(std::size_t flow, Leg const& leg) const {
+  if (flow >= tilters_->size()) return 1;
+  return std::max(std::ceil(leg.effect.extra / (*tilters_)[flow]->largest_lump), 1.0);
+}
+
+/// Of the lumpy legs that bring much of the work or of the cost, the one whose mean most
+/// understates the cost of whole lumps.
+std::size_t Strength::lumpiest_of(Way const& way) const {
+  auto const work = [](Leg const& leg) {
+    return leg.is_free() && leg.is_lumpy() ? leg.effect.extra : 0;
+  };
+  double const most = work(*std::ranges::max_element(way.legs, {}, work));
+  auto const rank = [&](std::size_t flow) {
+    Leg const& leg = way.legs[flow];
+    double const whole = std::min(fewest_lumps(flow, leg), 2.0) - shortfall;
+    double const lacking = leg.theta * (whole * leg.effect.lump - leg.effect.extra);
+    bool const counts = work(leg) > most / 4 || (work(leg) > 0 && leg.effect.cost > 1);
+    return std::pair(counts ? std::max(lacking, 0.0) : 0, work(leg));
+  };
+  std::size_t lumpiest = 0;
+  for (std::size_t flow = 1; flow < way.legs.size(); ++flow)
+    lumpiest = rank(flow) > rank(lumpiest) ? flow : lumpiest;
+  return lumpiest;
+}
+
+/// A theta that makes seldom lumps come also makes them all about as large as the cap. Yet several
+/// may share the work unevenly, and a smaller one may leave more to the other flows.
+void Strength::add_boosted(Way way, std::size_t flow, Leg const& leg, double lumps,
+                           std::vector<Way>& found) {
+  Tilter const& tilter = *(*tilters_)[flow];
+  if (lumps > 1) {
+    auto const boosted = with_boost(tilter, leg, lumps, leg.effect.extra);
+    if (!boosted) return;
+    way.legs[flow] = *boosted;
+    add_up(way);
+    found.push_back(softened(*tilters_, std::move(way)));
+    return;
+  }
+  double last = infinity;
+  for (double const share : {0.75, 0.5, 0.25}) {
+    auto const boosted = with_boost(tilter, leg, 1, share * leg.effect.lump);
+    if (!boosted || boosted->effect.extra > 0.9 * last) continue;
+    last = boosted->effect.extra;
+    way.legs[flow] = *boosted;
+    std::size_t const listed = found.size();
+    if (std::ranges::any_of(way.legs, &Leg::is_free)) settle(way, 2, found);
+    if (found.size() == listed || found.back().cost > dearest_) return;
+  }
+}
+
 void Strength::settle(Way way, int depth, std::vector<Way>& found) {
   // Flows that are of no use beside a lump may be needed without it.
   Way untrimmed = way;
@@ -236,23 +280,19 @@ void Strength::settle(Way way, int depth, std::vector<Way>& found) {
     found.push_back(std::move(way));
     return;
   }
-  auto const lumpiest = lumpiest_of(way);
-  auto const flow = static_cast<std::size_t>(lumpiest - way.legs.cbegin());
-  Leg const leg = *lumpiest;
+  std::size_t const flow = lumpiest_of(way);
+  Leg const leg = way.legs[flow];
   double const lumps = leg.is_free() && leg.is_lumpy() ? leg.effect.lumps() : 0;
   // Half a lump is half as costly by the mean, but no such thing is ever drawn.
   auto const whole =
       lumps > 0 && lumps < 1 - shortfall ? with_lumps(*(*tilters_)[flow], leg, 1) : std::nullopt;
   if (whole) way.likely += whole->effect.cost - leg.effect.cost;
-  // A little more than a lump takes a second one, if no batch is that large.
-  bool const several =
-      lumps > 1 + shortfall || (lumps > 0 && (*tilters_)[flow]->is_sudden &&
-                                leg.effect.extra > event_->model->traffic.flows[flow].peak);
-  if (several) {
-    double const needed = std::max(std::ceil(lumps - shortfall), 2.0);
-    way.likely += leg.effect.cost * std::clamp(needed / lumps - 1, 0.0, 1.0);
-  }
+  bool const several = lumps > 1 + shortfall || (lumps > 0 && fewest_lumps(flow, leg) > 1);
+  double const needed = std::max(std::ceil(lumps - shortfall), fewest_lumps(flow, leg));
+  if (several) way.likely += leg.effect.cost * std::clamp(needed / lumps - 1, 0.0, 1.0);
   found.push_back(softened(*tilters_, way));
+  if (lumps > 0 && depth < 2 && (*tilters_)[flow]->is_seldom)
+    add_boosted(several ? way : untrimmed, flow, leg, several ? needed : 1, found);
   if (lumps > 1 + shortfall && depth == 0) add_stepped(*(*tilters_)[flow], way, flow, found);
   if (depth == 2 || (!whole && !several)) return;
   if (auto const fewer =
@@ -269,6 +309,8 @@ std::vector<Way> Strength::settle(Way way) {
   for (std::size_t f = 0; f < way.legs.size(); ++f) {
     Leg& leg = way.legs[f];
     if (leg.is_free()) leg.cap = cap_of(f, way);
+    if (leg.is_free() && f < way.flows() && (*tilters_)[f]->is_batched)
+      leg.cap = std::min(leg.cap, most_in_a_slot(event_->model->traffic.flows[f]));
     if (leg.cap < infinity) leg.cap = std::min(leg.cap, leg.most_extra);
   }
   std::vector<Way> found;

@@ -3,6 +3,7 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <span>
 #include <tuple>
 #include <vector>
@@ -21,6 +22,13 @@ struct Effect {
   double scatter = 0;
 
   [[nodiscard]] double lumps() const { return lump > 0 ? extra / lump : 0; }
+};
+
+/// A tilt that raises the chance of a lump apart from its size. Each lump weighs exp(boost) more.
+struct Boosted {
+  double theta = 0;
+  double boost = 0;
+  Effect effect;
 };
 
 /// The part of a job that its flows fill in, one after another.
@@ -52,16 +60,26 @@ class Tilter {
   [[nodiscard]] virtual Effect effect_of_one(double slots, double theta, double cap) const {
     return effect(slots, theta, cap);
   }
-  /// The pushes come with their ages, thetas and cap, and with an `odd_one` of 1 or 0.
+  /// The one that brings `extra` in so many lumps, if a theta alone would make them too large.
+  [[nodiscard]] virtual std::optional<Boosted> boosted(double /*slots*/, double /*lumps*/,
+                                                       double /*extra*/, double /*cap*/) const {
+    return {};
+  }
+  /// The pushes come with their ages, thetas and cap, with their boost as `per_event`, and with an
+  /// `odd_one` of 1 or 0.
   virtual void add_to(Assembly& assembly, std::vector<Push> pushes) const = 0;
 
+  [[nodiscard]] bool is_sudden() const { return is_seldom && is_batched; }
+
   double most_theta = infinity;
-  double memory = 0;       // the slots after which a longer span opens no new way
-  bool is_heavy = false;   // its tilt needs a cap
-  bool is_spiky = false;   // one slot can matter in a way that a longer span does not show
-  bool is_sudden = false;  // it seldom sends, and then all in one slot
-  bool is_even = false;    // a push raises all of its slots alike, and never just one of them
-  bool lulls = false;      // theta may be below 0, and a push may have a Lull
+  double memory = 0;        // the slots after which a longer span opens no new way
+  bool is_heavy = false;    // its tilt needs a cap
+  bool is_spiky = false;    // one slot can matter in a way that a longer span does not show
+  bool is_seldom = false;   // it sends nothing in most runs
+  bool is_batched = false;  // each lump comes all in one slot
+  bool is_even = false;     // a push raises all of its slots alike, and never just one of them
+  bool lulls = false;       // theta may be below 0, and a push may have a Lull
+  double largest_lump = infinity;  // if it is seldom
   Index most_pushes = 1 << 16;
 };
 

@@ -45,16 +45,6 @@ class Varier {
     return !choice.roles.empty() && cost_of(choice) < std::min(2 * before + 30, most_cost);
   }
 
-  /// Brings one lump of the flow's usual size, at any age up to `end`, if that is seldom.
-  [[nodiscard]] std::optional<Choice> any_lump(std::size_t flow, double end) const {
-    constexpr double least_cost = 3;
-    Tilter const& tilter = *(*tilters_)[flow];
-    if (!tilter.is_heavy || event_->model->traffic.flows[flow].gaussian) return {};
-    Leg leg{.end = end, .cap = 30 / tilter.most_theta};
-    if (!set_lumps(flow, leg, 1) || leg.effect.cost < least_cost) return {};
-    return Choice{.share = 1, .roles = {{.flow = flow, .leg = leg}}};
-  }
-
  private:
   bool change(Choice& choice) {
     double const u = stream_.uniform();
@@ -100,6 +90,7 @@ class Varier {
       return enough(leg.effect) || !in_reach;
     };
     if (leg.end <= leg.begin || tilter.most_theta == 0) return false;
+    leg.boost = 0;
     double high = leg.theta > 0 ? leg.theta : 1 / most;
     for (int i = 0; !holds(high); ++i, high *= 1.5) {
       if (i == 30 || high > tilter.most_theta) return false;
@@ -117,6 +108,13 @@ class Varier {
     return strengthen(flow, leg,
                       [&](Effect const& effect) { return effect.lumps() >= lumps - shortfall; });
   }
+  bool set_boost(std::size_t flow, Leg& leg, double extra) const {
+    auto const found = leg.end > leg.begin
+                           ? with_boost(*(*tilters_)[flow], leg, lumps_in(leg), extra)
+                           : std::nullopt;
+    leg = found.value_or(leg);
+    return found.has_value();
+  }
   static double lumps_in(Leg const& leg) { return std::max(std::round(leg.effect.lumps()), 1.0); }
 
   /// Lumps stay whole, and become smaller or fewer.
@@ -124,6 +122,7 @@ class Varier {
     Leg& leg = role.leg;
     if (!leg.matters()) return true;
     if (!leg.is_lumpy()) return set_cost(role.flow, leg, factor * leg.effect.cost);
+    if (leg.boost > 0) return set_boost(role.flow, leg, factor * leg.effect.extra);
     double lumps = lumps_in(leg);
     if (leg.cap < infinity) {
       leg.cap *= factor;
@@ -206,6 +205,7 @@ class Varier {
     leg.begin = begin;
     leg.end = end;
     if (!was.matters()) return true;
+    if (was.boost > 0) return set_boost(flow, leg, was.effect.extra);
     if (was.is_lumpy()) return set_lumps(flow, leg, lumps_in(was));
     double const extra = was.effect.extra * (same_work ? 1 : (end - begin) / (was.end - was.begin));
     return strengthen(flow, leg, [&](Effect const& effect) { return effect.extra >= extra; });
@@ -237,8 +237,8 @@ class Varier {
 /// What an experiment reads of a leg.
 template <class AnyLeg>
 auto parts_of(AnyLeg& leg) {
-  return std::array{&leg.begin,        &leg.end,         &leg.theta,      &leg.cap,
-                    &leg.effect.extra, &leg.effect.cost, &leg.effect.lump};
+  return std::array{&leg.begin, &leg.end,          &leg.theta,       &leg.cap,
+                    &leg.boost, &leg.effect.extra, &leg.effect.cost, &leg.effect.lump};
 }
 
 }  // namespace
@@ -259,21 +259,6 @@ std::vector<Choice> variants_of(std::span<Choice const> parents, std::size_t cou
     if (varier.vary(variant)) variants.push_back(std::move(variant));
   }
   return variants;
-}
-
-Design with_any_lumps(Design design, Event const& event, Tilters const& tilters, double span) {
-  constexpr double share = 0.12;
-  Varier const varier(event, tilters, {}, {});
-  std::vector<Choice> added;
-  for (std::size_t flow = 0; flow < tilters.size(); ++flow) {
-    for (double const end : {span, std::ceil(event.wait + (span - event.wait) / 3)}) {
-      if (auto const choice = varier.any_lump(flow, end)) added.push_back(*choice);
-    }
-  }
-  if (added.empty()) return design;
-  std::ranges::move(with_share(std::move(added), share), std::back_inserter(design.ways));
-  design.ways = with_share(std::move(design.ways), 1);
-  return design;
 }
 
 // A choice is its share, its number of roles, and for each its flow and two legs. JSON has no

@@ -14,10 +14,6 @@ std::vector<Choice> variants_of(std::span<Choice const> parents, std::size_t cou
                                 Event const& event, Tilters const& tilters,
                                 std::span<double const> ages, Replication random);
 
-/// Adds ways in which a seldom source is active once, at any age, and all else is left to chance.
-/// They bound the weight of a hit that needs that source, as the natural way does for the others.
-Design with_any_lumps(Design design, Event const& event, Tilters const& tilters, double span);
-
 /// For a checkpoint to keep.
 Tuning::Numbers numbers_of(std::span<Choice const> choices);
 /// Nothing if the numbers are not those of choices among so many flows, within so many slots.

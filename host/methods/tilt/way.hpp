@@ -23,12 +23,14 @@ struct Leg {
   double most_extra = infinity;  // beyond which its work would hinder the event
   double theta = 0;
   double cap = infinity;
+  double boost = 0;  // as in Boosted
   Effect effect{};
 
   [[nodiscard]] bool matters() const { return effect.cost > 0.01; }
   [[nodiscard]] bool is_free() const { return pull > 0 && !fixed; }
   /// Whether its work comes in so few pieces that its mean says little about a draw.
   [[nodiscard]] bool is_lumpy() const {
+    if (boost > 0) return true;
     double const size = theta * effect.lump;
     // Many short periods in a row can also keep a source at its peak, and that is no lump.
     bool const at_once =

@@ -33,11 +33,9 @@ std::string add_batch(SourceInput const& input, Traffic& traffic) {
                        .size = read_law(input.fields.table("size")),
                        .gap = geometric_law(1 / probability)};
   double const mean = batch_excess(source.size, 0);
-  double largest = source.size.kind == Law::Kind::power ? source.size.power.area.end : infinity;
-  if (source.size.kind == Law::Kind::constant) largest = source.size.mean;
   add_class(input, source,
             {.mean = source.arrivals * mean,
-             .peak = Batches::rounded(largest) * input.copies(),
+             .peak = Batches::rounded(largest_of(source.size)) * input.copies(),
              .whole = true,
              .laws = {{"Size", source.size}},
              .batches = source},

@@ -27,6 +27,7 @@ struct TiltedBatches : TiltedModel {
       BinnedDraw const batch = size.draw(drawn.tables, table + 1, draws.uniform(drawn.sequence));
       block.add(static_cast<Index>(trial / count), Batches::rounded(batch.size));
       sums.work += batch.value;
+      ++sums.events;
       size.hold_to_caps(drawn, batch.value, block.begin);
     }
     return sums;
