@@ -3,6 +3,7 @@
 // passes.
 #include <algorithm>
 #include <cstdint>
+#include <ranges>
 #include <span>
 #include <utility>
 
@@ -108,7 +109,7 @@ class BatchPasses {
   }
 
  private:
-  static constexpr double batches_a_stretch = 512;
+  static constexpr double batches_a_stretch = 2048;
   static constexpr double longest_stretch = 1 << 30;
 
   /// A batch's slot within the stretch, and in the low half its place in sizes_.
@@ -142,52 +143,81 @@ class BatchPasses {
     }
   }
 
-  /// Unlike std::merge it has no branch, and it works from both ends, which do not wait for each
-  /// other.
+  /// A merge from one end of two runs of keys. Unlike std::merge it has no branch.
+  template <int Way>
+  struct Front {
+    Key const* old;
+    Key const* own;
+    Key* merged;
+
+    void step() {
+      bool const takes_own = Way > 0 ? *own < *old : *own > *old;
+      *merged = takes_own ? *own : *old;
+      merged += Way;
+      own += Way * static_cast<int>(takes_own);
+      old += Way * static_cast<int>(!takes_own);
+    }
+  };
+
+  /// Each step of a front waits for its last. So four work at once: from both ends, and from the
+  /// middle outwards.
   void merge_own() {
-    std::size_t const count = own_.size() - 1;
     own_.push_back(all_.back());
-    merged_.resize(all_.size() + count);
-    std::size_t const last = merged_.size() - 1;
-    std::size_t low = 0;  // these two count what each end has taken from own_
-    std::size_t high = 0;
-    for (std::size_t i = 0; i <= last / 2; ++i) {
-      Key const old_low = all_[i - low];
-      Key const own_low = own_[1 + low];
-      Key const old_high = all_[all_.size() - 1 - i + high];
-      Key const own_high = own_[count - high];
-      merged_[i] = std::min(old_low, own_low);
-      merged_[last - i] = std::max(old_high, own_high);
-      low += own_low < old_low ? 1 : 0;
-      high += own_high > old_high ? 1 : 0;
+    auto const total = std::ssize(all_) + std::ssize(own_) - 2;
+    merged_.resize(total);
+    Index const half = total / 2;
+    // How many of own_ go in the first half.
+    Index const taken = *std::ranges::partition_point(
+        std::views::iota(std::max<Index>(half - std::ssize(all_) + 1, 0),
+                         std::min(std::ssize(own_) - 2, half - 1) + 1),
+        [&](Index count) { return own_[count + 1] < all_[half - count - 1]; });
+    Front<1> first{all_.data(), &own_[1], merged_.data()};
+    Front<-1> second{&all_[half - taken - 1], &own_[taken], &merged_[half - 1]};
+    Front<1> third{&all_[half - taken], &own_[taken + 1], &merged_[half]};
+    Front<-1> fourth{&all_.back(), &own_[own_.size() - 2], &merged_.back()};
+    // Fronts that pass each other write the same keys.
+    for (Index left = (total + 3) / 4; left > 0; --left) {
+      first.step();
+      second.step();
+      third.step();
+      fourth.step();
     }
     std::swap(all_, merged_);
   }
 
-  double serve_all(double queue) {
+  /// Keeps the drains that start above the lowest edge. Inlined, it would keep the queue in memory.
+  [[gnu::noinline]] double serve_all(double queue) {
     double const capacity = view_->capacity;
     double const most = view_->buffer + capacity;
-    drains_.resize(all_.size() - 1);
-    for (std::size_t i = 0; i < drains_.size(); ++i) {
-      auto const slots = static_cast<double>(slot_in(all_[i + 1]) - slot_in(all_[i]));
-      queue = std::min(queue + sizes_[static_cast<std::uint32_t>(all_[i])], most);
-      drains_[i] = {.queue = queue - capacity, .slots = slots};
-      queue -= std::min(slots * capacity, queue);
+    double const lowest = std::max(view_->bands.edges[0], 0.0);
+    drains_.resize(std::max(drains_.size(), all_.size()));
+    Drain* drain = drains_.data();
+    double const* const sizes = sizes_.data();
+    for (Key const *key = all_.data(), *const last = &all_.back(); key != last; ++key) {
+      auto const slots = static_cast<double>(slot_in(key[1]) - slot_in(key[0]));
+      double const size = sizes[static_cast<std::uint32_t>(*key)];
+      double const sent = slots * capacity;
+      *drain = {.queue = std::min(queue + size, most) - capacity, .slots = slots};
+      drain += drain->queue > lowest ? 1 : 0;
+      // In this order, each turn waits for the last for only three steps.
+      queue = std::clamp(queue + (size - sent), 0.0, std::max(most - sent, 0.0));
     }
+    kept_ = drain - drains_.data();
     return queue;
   }
 
   /// Each edge passes on to the next only the drains that are above it.
   void count_slots_above() {
     double const capacity = view_->capacity;
-    std::size_t left = drains_.size();
-    for (std::size_t e = 0; e < sums_.size() && left > 0; ++e) {
+    std::size_t left = kept_;
+    for (std::size_t e = 0; e < sums_.size(); ++e) {
       double const edge = view_->bands.edges[e];
       if (edge < 0) {
         sums_[e] += static_cast<double>(slot_in(all_.back()));
         continue;
       }
-      std::size_t const count = std::exchange(left, 0);
+      if (left == 0) break;
+      std::size_t const count = e > 0 ? std::exchange(left, 0) : 0;
       for (std::size_t i = 0; i < count; ++i) {
         Drain const drain = drains_[i];
         drains_[left] = drain;
@@ -212,6 +242,7 @@ class BatchPasses {
   std::vector<Key> merged_;
   std::vector<double> sizes_;
   std::vector<Drain> drains_;
+  std::size_t kept_ = 0;  // of the drains
 };
 
 class BatchSampler final : public Sampler {
