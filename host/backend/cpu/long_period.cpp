@@ -1,6 +1,7 @@
 #include "host/backend/cpu/long_period.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include "host/backend/cpu/switches.hpp"
 
@@ -128,7 +129,6 @@ LongPeriodWalker::Passage LongPeriodWalker::pass(double height, BulkDraws& draws
   Index const stop = settle(draws, turn, outcome);
   if (outcome.value <= 0) return {.slots = static_cast<double>(stop)};
   counts_.stop_at(stop);
-  start(draws, turn.work, stop);
   counts_.weigh(stop, logs_);
   double sum = 0;
   for (Index j = 0; j < view_.tilt.policies; ++j)
@@ -142,7 +142,7 @@ Index LongPeriodWalker::settle(BulkDraws& draws, Turn const& turn, Outcome& outc
   Policy const& policy = view_.policies[chosen_];
   draws.rewind();
   counts_.start(chosen_);
-  start(draws, turn.work, 0);
+  start(draws, turn.work);
   for (Index done = 0, cell = -1, cell_end = 0; done < policy.last;) {
     counts_.pass(static_cast<double>(done));
     bool const fresh = done == cell_end;
@@ -173,13 +173,14 @@ Index LongPeriodWalker::settle(BulkDraws& draws, Turn const& turn, Outcome& outc
   return policy.last;
 }
 
-/// Draws the periods that cover time 0, and counts them if the stop is known.
-void LongPeriodWalker::start(BulkDraws& draws, Workspace state, Index stop) {
+/// Draws the periods that cover time 0, and counts them as if the path never stopped.
+void LongPeriodWalker::start(BulkDraws& draws, Workspace state) {
   for (Index c = 0; c < view_.sources.count; ++c) {
     Place const place{.source = c, .cell = -1};
-    if (stop > 0) counts_.clear(place);
+    counts_.clear(place);
     view_.sources.with_class(c, state, [&](auto const& source, ClassState own) {
-      source.start_under(counts_.laws(place, stop), Team::solo(), own, draws);
+      source.start_under(counts_.laws(place, std::numeric_limits<Index>::max()), Team::solo(), own,
+                         draws);
     });
   }
 }

@@ -30,7 +30,7 @@ class LongPeriodWalker {
 
   Passage pass(double height, BulkDraws& draws, Turn const& turn);
   Index settle(BulkDraws& draws, Turn const& turn, Outcome& outcome);
-  void start(BulkDraws& draws, Workspace state, Index stop);
+  void start(BulkDraws& draws, Workspace state);
   void advance(OnOff const& source, ClassState state, Place place, BulkDraws& draws, Block block);
   void advance(Bursts const& source, ClassState state, Place place, BulkDraws& draws, Block block);
 

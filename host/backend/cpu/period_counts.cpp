@@ -46,7 +46,20 @@ void PeriodCounts::pass(double time) {
   std::erase_if(open_, [&](Open const& each) { return each.start + each.period.length <= time; });
 }
 
+/// As Laws::take() would have counted them.
+void PeriodCounts::stop_standing(Index source, Index stop) {
+  Place const place{.source = source, .cell = -1};
+  Index const bins = mixture_.tilt.bins;
+  double const* const edges = laws(place).tables.edges;
+  Index const known = std::lower_bound(edges, edges + bins, static_cast<double>(stop)) - edges - 1;
+  for (bool const on : {false, true}) {
+    std::uint32_t* const counts = bins_of(place, on);
+    for (Index b = known + 1; b < bins; ++b) counts[bins + known] += std::exchange(counts[b], 0);
+  }
+}
+
 void PeriodCounts::stop_at(Index stop) {
+  for (Index c = 0; c < mixture_.sources.count; ++c) stop_standing(c, stop);
   auto const recount = [&](Laws const& laws, Open const& each) {
     if (each.start + each.period.length < laws.stop) return;
     --bins_of(each.place, each.on)[each.period.bin];

@@ -78,6 +78,8 @@ class PeriodCounts {
     DrawnPeriod period;
   };
 
+  void stop_standing(Index source, Index stop);
+
   PolicyMixture mixture_;
   Index policy_ = 0;
   std::vector<std::uint32_t> counts_;  // by row and column
