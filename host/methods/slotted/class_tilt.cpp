@@ -12,8 +12,10 @@ namespace {
 /// Enough to pass 1e12 slots from the finest start.
 constexpr std::size_t edge_count = 280;
 
-double bounded_exp(double x) {
-  return std::exp(std::min(x, 600.0));
+/// mass × exp(exponent), held to exp(600). The mass is at most 1.
+double bounded_weight(double mass, double exponent) {
+  if (exponent < 600) return mass * std::exp(exponent);
+  return std::exp(std::min(std::log(mass) + exponent, 600.0));
 }
 
 /// A running log(sum of mass × exp(exponent)), with the weighted mean of a value.
@@ -114,7 +116,7 @@ void ClassTilt::solve() {
     for_bins(binned_->fresh[on], [&](double mass, double length) {
       int const d =
           length >= tilt_.time ? steps : std::min(static_cast<int>(length / step), steps - 1);
-      double const weight = bounded_exp(std::log(mass) + earned(on == 1, length));
+      double const weight = bounded_weight(mass, earned(on == 1, length));
       near[on][d] += weight * (d + 1 - length / step);
       far[on][d] += weight * (length / step - d);
       outlasting[on][d] += mass;
@@ -126,7 +128,7 @@ void ClassTilt::solve() {
     std::array<double, 2> known{};
     for (int on = 0; on < 2; ++on) {
       if (outlasting[on][i] > 0)
-        known[on] = bounded_exp(std::log(outlasting[on][i]) + earned(on == 1, i * step));
+        known[on] = bounded_weight(outlasting[on][i], earned(on == 1, i * step));
       for (int d = 0; d < i; ++d) {
         known[on] += near[on][d] * future_[1 - on][i - d] + far[on][d] * future_[1 - on][i - d - 1];
       }
@@ -151,7 +153,7 @@ void ClassTilt::solve_lead() {
         bool const outlasts = law.value[b] >= i * step + tilt_.time;
         double const mass = law.tail[b] - (outlasts ? 0 : law.tail[b + 1]);
         if (mass > 0)
-          known[on] += bounded_exp(std::log(mass) + value_before(on == 1, law.value[b], i * step));
+          known[on] += bounded_weight(mass, value_before(on == 1, law.value[b], i * step));
         if (i > 0 && law.value[b] < step) near[on] += mass * (1 - law.value[b] / step);
         if (outlasts) break;
       }

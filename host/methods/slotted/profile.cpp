@@ -19,8 +19,11 @@ double batch_log_mean(BinnedClass const& batches, Tilt const& tilt) {
   Binned const& sizes = batches.fresh[1];
   double sum = -tilt.theta * batches.source.on.mean;
   for (std::size_t b = 0; b < sizes.value.size() && sizes.tail[b] > 0; ++b) {
-    sum += (sizes.tail[b] - sizes.tail[b + 1]) *
+    // All that is beyond the cap earns alike.
+    bool const capped = sizes.value[b] >= tilt.cap;
+    sum += (sizes.tail[b] - (capped ? 0 : sizes.tail[b + 1])) *
            std::expm1(std::min(tilt.theta * std::min(sizes.value[b], tilt.cap), 600.0));
+    if (capped) break;
   }
   return batches.source.arrivals * tilt.time * sum;
 }
@@ -82,7 +85,7 @@ double Profile::log_mean(Tilt const& tilt) const {
   return sum;
 }
 
-Tilt Profile::best_tilt(double time, double cap, double need) const {
+Tilt Profile::best_tilt(double time, double cap, double need, double& guess) const {
   Tilt tilt{.time = time, .cap = cap};
   if (need <= 0) return tilt;
   auto const bound = [&](double log_scale) {
@@ -91,12 +94,17 @@ Tilt Profile::best_tilt(double time, double cap, double need) const {
   };
   // theta × need runs from 0.02 to 3,000. The bound is convex, but rises too steeply to search as
   // it is.
-  tilt.log_bound =
-      std::min(bound(find_minimum([&](double x) { return std::asinh(bound(x)); }, 4, 16, 10)), 0.0);
+  auto const least_between = [&](double low, double high) {
+    return find_minimum([&](double x) { return std::asinh(bound(x)); }, low, high, 10);
+  };
+  constexpr double reach = 0.25;
+  double const near = guess > 4 + reach ? least_between(guess - reach, guess + reach) : 0;
+  guess = near > 0 && std::fabs(near - guess) < 0.7 * reach ? near : least_between(4, 16);
+  tilt.log_bound = std::min(bound(guess), 0.0);
   return tilt;
 }
 
-Anchor Profile::anchor_at(double time) const {
+Anchor Profile::anchor_at(double time, std::array<double, 2>& guesses) const {
   double const need = level_ + margin_ * time + rounding_of(*model_);
   double gain = 0;
   double most = 0;
@@ -106,14 +114,15 @@ Anchor Profile::anchor_at(double time) const {
     most = binned.is_bursts() ? most_jumps
                               : std::min(most_jumps, static_cast<double>(binned.source.count));
   }
-  Anchor anchor{.linear = best_tilt(time, need > 0 ? need : infinity, need), .stepped = {}};
+  Anchor anchor{.linear = best_tilt(time, need > 0 ? need : infinity, need, guesses[0]),
+                .stepped = {}};
   if (gain == 0) return anchor;
   double const periods = need / (gain * time);
   double const jumps = std::ceil(periods);
   double const last =
       std::max(periods + 1 - jumps, 0.2);  // the share of the span that the last must cover
   if (jumps >= 2 && jumps <= most && last < 0.8) {
-    anchor.stepped = best_tilt(time, last * gain * time, jumps * last * gain * time);
+    anchor.stepped = best_tilt(time, last * gain * time, jumps * last * gain * time, guesses[1]);
   }
   return anchor;
 }
@@ -133,8 +142,9 @@ double Profile::forgetting_time(double buffer) const {
 void Profile::lay_anchors(double end) {
   double const steepest = model_->traffic.peak - model_->link().capacity;
   double best = -infinity;
+  std::array<double, 2> guesses{};
   for (double time = std::min(std::floor(level_ / steepest) + 1, end);;) {
-    anchors.push_back(anchor_at(time));
+    anchors.push_back(anchor_at(time, guesses));
     best = std::max(best, anchors.back().log_bound());
     if (time >= end) break;
     // Coarse where nothing happens, but on to the end: a heavy tail can overtake a light one.

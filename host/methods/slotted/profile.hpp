@@ -1,6 +1,7 @@
 // How likely the traffic is to reach a level over each span of time, by Chernoff's bound.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -37,8 +38,9 @@ class Profile {
 
  private:
   [[nodiscard]] double log_mean(Tilt const& tilt) const;
-  [[nodiscard]] Tilt best_tilt(double time, double cap, double need) const;
-  [[nodiscard]] Anchor anchor_at(double time) const;
+  /// The search starts from `guess`, unless that is 0, and leaves its result there for the next.
+  [[nodiscard]] Tilt best_tilt(double time, double cap, double need, double& guess) const;
+  [[nodiscard]] Anchor anchor_at(double time, std::array<double, 2>& guesses) const;
   [[nodiscard]] double forgetting_time(double buffer) const;
   void lay_anchors(double end);
 
