@@ -79,7 +79,7 @@ TEST(Checkpoint, ItsOwnNumbersMakeThePlanWhateverIsForecastNow) {
   double const usual = detail(run_for(3, scenario, options).results[0], "grid_points");
   // As if that version had found a grid of 256 points the cheapest, and had run nothing yet.
   rewrite_checkpoint(options.checkpoint, [](Value& json) {
-    auto& layouts = std::get<Value::List>(json["tuning"]["mixture r2/layouts 1"].data);
+    auto& layouts = std::get<Value::List>(json["tuning"]["mixture r3/layouts 1"].data);
     layouts[2].data = layouts[6].data = 256.0;
     first_of(json["revisions"]).data = 0.0;
   });

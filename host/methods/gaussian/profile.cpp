@@ -30,6 +30,13 @@ double log_crossings(Stretch const& stretch) {
   return log_time_above(stretch) - std::log(stretch.sojourn);
 }
 
+/// The time with the largest tail, where the tails are known to rise to it and then fall.
+std::optional<double> only_peak(Boundary const& boundary) {
+  auto const hurst = boundary.covariance->fgn_hurst();
+  if (!hurst || boundary.level < 0 || boundary.margin <= 0) return {};
+  return std::max(std::round(boundary.level / boundary.margin * *hurst / (1 - *hurst)), 1.0);
+}
+
 }  // namespace
 
 double Boundary::distance(double time) const {
@@ -65,10 +72,10 @@ Profile::Profile(Boundary boundary, std::optional<double> end, double tolerance)
 }
 
 void Profile::lay_mesh(double end) {
-  double best = -infinity;
   std::size_t last_that_matters = 0;
-  bool const one_peak =
-      boundary.covariance->fgn_hurst() && boundary.level >= 0 && boundary.margin > 0;
+  auto const one_peak = only_peak(boundary);
+  double const peak = std::min(one_peak.value_or(infinity), end);
+  double best = one_peak ? log_normal_tail(boundary.distance(peak)) : -infinity;
   for (double time = 1, width = 1;; time = std::min(time + width, end)) {
     double const log_tail = log_normal_tail(boundary.distance(time));
     stretches.push_back(
@@ -77,10 +84,12 @@ void Profile::lay_mesh(double end) {
     // The mesh is coarse where nothing happens, but goes on: a sum of classes can peak twice.
     bool const matters = log_tail + std::log(time) > best - 30;
     if (matters) last_that_matters = stretches.size() - 1;
-    if (time >= end || (one_peak && !matters)) break;
+    if (time >= end || (one_peak && !matters && time > peak)) break;
     // A cut-off profile can rise steeply to its very last slot.
     double const finer = end < end_of_time ? (end - time) / 16 : end - time;
-    width = std::max(std::floor(std::min(time * (matters ? 0.02 : 0.3), finer)), 1.0);
+    bool const is_flank = one_peak && log_tail + std::log(time / peak) < best - 14;
+    double const step = is_flank ? 0.06 : 0.02;
+    width = std::max(std::floor(std::min(time * (matters ? step : 0.3), finer)), 1.0);
   }
   stretches.resize(std::min(last_that_matters + 2, stretches.size()));
 }

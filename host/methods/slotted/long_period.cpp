@@ -20,7 +20,7 @@ constexpr double most_path_work = 1e9;
 constexpr double most_gaussian_slots = 1 << 17;
 constexpr double typical_variance = 10;
 /// A policy follows a path this far past its anchor, while the long periods that it began go on.
-constexpr double grace = 1.5;
+constexpr double grace = 1.3;
 constexpr std::size_t most_anchors = 24;
 constexpr Index pilot_replications = 512;
 
