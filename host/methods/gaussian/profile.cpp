@@ -74,8 +74,9 @@ Profile::Profile(Boundary boundary, std::optional<double> end, double tolerance)
 void Profile::lay_mesh(double end) {
   std::size_t last_that_matters = 0;
   auto const one_peak = only_peak(boundary);
-  double const peak = std::min(one_peak.value_or(infinity), end);
-  double best = one_peak ? log_normal_tail(boundary.distance(peak)) : -infinity;
+  // In the steady state, knowing the peak spares a fine mesh on the way up to it.
+  double const peak = end < end_of_time ? 0 : one_peak.value_or(0);
+  double best = peak > 0 ? log_normal_tail(boundary.distance(peak)) : -infinity;
   for (double time = 1, width = 1;; time = std::min(time + width, end)) {
     double const log_tail = log_normal_tail(boundary.distance(time));
     stretches.push_back(
@@ -87,7 +88,7 @@ void Profile::lay_mesh(double end) {
     if (time >= end || (one_peak && !matters && time > peak)) break;
     // A cut-off profile can rise steeply to its very last slot.
     double const finer = end < end_of_time ? (end - time) / 16 : end - time;
-    bool const is_flank = one_peak && log_tail + std::log(time / peak) < best - 14;
+    bool const is_flank = peak > 0 && log_tail + std::log(time / peak) < best - 14;
     double const step = is_flank ? 0.06 : 0.02;
     width = std::max(std::floor(std::min(time * (matters ? step : 0.3), finer)), 1.0);
   }
