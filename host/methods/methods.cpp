@@ -38,6 +38,10 @@ double by_the_ways(Problem const& problem) {
   return tilt::is_candidate(problem.model) ? tilt::plain_work(problem) : Otherwise(problem);
 }
 
+double forecast_long_period(Problem const& problem) {
+  return tilt::is_candidate(problem.model) ? infinity : slotted::forecast_long_period(problem);
+}
+
 /// Splitting can miss a way that these two draw on purpose, so beside them it has to be asked for.
 double forecast_dpr(Problem const& problem) {
   double const own = dpr::forecast(problem);
@@ -84,7 +88,7 @@ std::vector<Method> const& all_methods() {
       {"long-period",
        {"paths"},
        slotted::covers_long_period,
-       slotted::forecast_long_period,
+       forecast_long_period,
        slotted::plan_long_period,
        false,
        3},

@@ -69,8 +69,8 @@ Trace read_trace(std::filesystem::path const& file, TraceOptions const& options 
 /// Makes a trace from one value a slot, as if they came from a file. NaN marks a missing value.
 Trace make_trace(std::span<double const> values, TraceOptions const& options = {});
 
-/// Whether a file holds measured traffic and not a scenario. That is told by its name or, for JSON,
-/// by its start.
+/// Whether a file holds measured traffic and not a scenario. That is told by its name or, for JSON
+/// and plain text, by its start.
 bool is_trace_file(std::filesystem::path const& file);
 
 /// One line with the trace's name, format, size and mean rate, and where its unit came from.

@@ -86,6 +86,8 @@ TEST(Exports, AJsonExportIsATraceAndAResultIsNot) {
   EXPECT_FALSE(is_trace_file(
       scratch.file("result.json", shell("raretail run examples/deep.toml --levels 5 --json").out)));
   EXPECT_FALSE(is_trace_file("examples/deep.toml"));
+  EXPECT_TRUE(is_trace_file(scratch.file("counts.txt", "# slot = 1 ms\n12\n7\n")));
+  EXPECT_FALSE(is_trace_file(scratch.file("scenario.txt", "[[source]]\nmodel = 'poisson'\n")));
 }
 
 TEST(Exports, AScenariosTraceTakesTheSelectionKeys) {

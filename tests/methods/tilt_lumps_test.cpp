@@ -167,6 +167,46 @@ TEST(TiltedLumps, ASeldomClassSendsInTheSlotWhoseLossCounts) {
   EXPECT_GT(plain.ci_high, answer);
 }
 
+TEST(TiltedLumps, TheWorkThatASeldomClassOffersIsFoundToo) {
+  // Edge seed 1235. Behind a policer a pilot has to estimate it.
+  Scenario const asked = scenario(
+      "capacity = 7, scheduler = 'priority'",
+      "model = 'poisson', rate = 4.5}, {model = 'onoff', rate = 3, on = {law = 'geometric', mean = "
+      "15}, off = {law = 'geometric', mean = 38}, priority = 3}, {model = 'batch', probability = "
+      "4.5e-9, size = {law = 'zeta', shape = 2.1, max = 26}, priority = 2, policer = {rate = 1, "
+      "burst = 7}",
+      "quantity = 'loss', source = 3, levels = 10");
+  // That is for a chance of 4.5e-5, and it hardly depends on the chance.
+  EXPECT_TRUE(agrees(tilted(asked), 0.02111, 1e-4));
+}
+
+TEST(TiltedLumps, AutoTakesThemWhereTwoPeriodsAreNeeded) {
+  // Edge seed 1282, on which long-period takes two million replications and is often low.
+  Result const result = run(
+      scenario("capacity = 6",
+               "model = 'onoff', count = 2, rate = 3, on = {law = 'geometric', mean = 9}, off = "
+               "{law = 'geometric', mean = 11}}, {model = 'onoff', rate = 4, on = {law = 'zeta', "
+               "shape = 2.4, max = 9}, off = {law = 'geometric', mean = 1.2e5}",
+               "levels = 36"),
+      {.backend = "cpu", .rel_error = 0.05});
+  EXPECT_EQ(result.method, "tilt");
+  EXPECT_TRUE(agrees(result.results[0], 9.29e-14, 1e-16));
+}
+
+TEST(TiltedLumps, LongPeriodFlagsALevelThatOnePeriodFallsShortOf) {
+  // Seed 400688, on which it is six times too low. A surge of Poisson traffic has to help.
+  Scenario const asked = scenario(
+      "capacity = 1",
+      "model = 'poisson', rate = 0.19}, {model = 'onoff', rate = 18, on = {law = 'constant', mean "
+      "= 3}, off = {law = 'geometric', mean = 4.6e8}",
+      "quantity = 'delay', source = 1, horizon = 85, levels = 58.5");
+  EXPECT_TRUE(agrees(run(asked, {.backend = "cpu"}).results[0], 9.046e-15));
+  LevelResult const named =
+      run(asked, {.method = "long-period", .backend = "cpu", .replications = 5000}).results[0];
+  EXPECT_FALSE(named.reliable);
+  EXPECT_THAT(named.note, HasSubstr("--method tilt"));
+}
+
 TEST(TiltedLumps, AFractionOfOneIsNotTakenForACommonEvent) {
   // Seed 161. A plain run sees nothing of it.
   Result const result = run(

@@ -174,10 +174,14 @@ bool is_trace_file(std::filesystem::path const& file) {
                                ".jsonl", ".ndjson", ".xls", ".ods",  ".mat",    ".npz"};
   if (std::ranges::count(endings, ending) > 0) return true;
   std::error_code ignored;
-  if (ending != ".json" || !std::filesystem::is_regular_file(file, ignored)) return false;
-  // A result starts with its format and version, and a scenario names its sources' models.
+  bool const may_be_text = ending == ".txt" || ending == ".dat" || ending == ".tl";
+  if (!(may_be_text || ending == ".json") || !std::filesystem::is_regular_file(file, ignored))
+    return false;
   ByteReader bytes(file);
   std::string const head = text_head(bytes, std::size_t{1} << 16);
+  // Every scenario sets the model of a source.
+  if (may_be_text) return head.find("model") == std::string::npos;
+  // A result starts with its format and version, and a scenario names its sources' models.
   auto const has = [&](std::string_view key) {
     return head.find(fmt::format("\"{}\"", key)) != std::string::npos;
   };

@@ -42,7 +42,7 @@ void add_levels(Problem const& problem, NetworkParams const& job, Settling settl
                   .chunk = chunk_for(work, 1),
                   .least = 64};
     });
-    level.scale = 1 / std::max(divisor.value, 1e-300);
+    if (divisor.value > 0) level.scale = 1 / divisor.value;
     level.systematic = divisor.rel_error;
   }
   level.advice = advice_for(model);

@@ -11,6 +11,9 @@
 
 namespace raretail::slotted {
 
+/// Whether a class is so seldom active that a tilt of its work alone draws it poorly.
+bool is_seldom(Periods const& source);
+
 /// A law gathered into bins.
 struct Binned {
   std::vector<double> tail;   // at each edge

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <ranges>
 #include <utility>
 
 #include "host/engine/pilot.hpp"
@@ -21,8 +22,11 @@ constexpr double most_gaussian_slots = 1 << 17;
 constexpr double typical_variance = 10;
 /// A policy follows a path this far past its anchor, while the long periods that it began go on.
 constexpr double grace = 1.3;
+/// No later policy takes over from the longest, so that one goes further.
+constexpr double last_grace = 1.5;
 constexpr std::size_t most_anchors = 24;
 constexpr Index pilot_replications = 512;
+constexpr double least_past_one_period = 1e-6;
 
 /// The counted work of one slot of the periods that stand for the traffic.
 double tilted_slot_work(Traffic const& traffic) {
@@ -72,7 +76,7 @@ Tilt with_lower_cap(Tilt tilt) {
 Mixture mixture_for(Problem const& problem, Profile const& profile) {
   Model const& model = problem.model;
   double const most = problem.tuning.number("longest path", [&] {
-    return model.traffic.gaussian ? most_gaussian_slots / grace
+    return model.traffic.gaussian ? most_gaussian_slots / last_grace
                                   : most_path_work / tilted_slot_work(model.traffic);
   });
   // A bin may be a small part of the two chances whose difference it is.
@@ -115,8 +119,9 @@ Mixture mixture_for(Problem const& problem, Profile const& profile) {
     mixture.tilts.push_back(steady);
     mixture.shares.push_back(1);
   }
-  mixture.last =
-      std::ceil(grace * std::min(std::ranges::max(mixture.tilts, {}, &Tilt::time).time, most)) + 8;
+  mixture.last = std::ceil(last_grace *
+                           std::min(std::ranges::max(mixture.tilts, {}, &Tilt::time).time, most)) +
+                 8;
   if (model.measure.horizon)
     mixture.last = std::min(mixture.last, static_cast<double>(*model.measure.horizon));
   return mixture;
@@ -179,13 +184,14 @@ class Tuner {
                 .complement = range.complement},
                std::make_shared<TiltTables const>(std::move(tables)),
                {}};
+    double const longest = std::ranges::max(mixture.tilts, {}, &Tilt::time).time;
     for (Tilt const& tilt : mixture.tilts) {
-      params_.policies.push_back(
-          {.anchor = static_cast<Index>(std::min(tilt.time, mixture.last)),
-           .last = static_cast<Index>(std::min(std::ceil(grace * tilt.time) + 8, mixture.last)),
-           .theta = tilt.theta,
-           .weight = 0,
-           .cumulative = 0});
+      double const last = std::ceil((tilt.time < longest ? grace : last_grace) * tilt.time) + 8;
+      params_.policies.push_back({.anchor = static_cast<Index>(std::min(tilt.time, mixture.last)),
+                                  .last = static_cast<Index>(std::min(last, mixture.last)),
+                                  .theta = tilt.theta,
+                                  .weight = 0,
+                                  .cumulative = 0});
     }
     set_weights(weights_from(mixture.shares, params_.policies));
     for (Policy const& policy : params_.policies)
@@ -294,6 +300,19 @@ bool covers_long_period(Model const& model) {
          (model.measure.binned() && model.traffic.mean < model.link().capacity);
 }
 
+bool is_past_one_period(Model const& model, double level) {
+  double const slack = model.link().capacity - model.traffic.mean;
+  bool found = false;
+  for (SourceClass const& source : model.traffic.classes) {
+    if (std::ranges::any_of(source.laws | std::views::values, is_heavy)) return false;
+    if (!source.periods || source.poisson || !is_seldom(*source.periods)) continue;
+    double const longest = largest_of(source.periods->on);
+    found = found ||
+            (longest < infinity && model.work_at(level) > longest * (source.periods->rate - slack));
+  }
+  return found && !model.measure.binned();
+}
+
 double forecast_long_period(Problem const& problem) {
   Profile const profile = profile_at(problem, std::ranges::max(problem.levels));
   double const replications =
@@ -329,6 +348,13 @@ Plan plan_long_period(Problem const& problem) {
     level.details = {{.name = "horizon", .value = mixture.last},
                      {.name = "likeliest_time", .value = profile.likeliest().linear.time},
                      {.name = "policies", .value = static_cast<double>(mixture.tilts.size())}};
+    if (is_past_one_period(problem.model, value)) {
+      level.depth = {.estimate = least_past_one_period,
+                     .doubt =
+                         "it takes more than one seldom ON period can bring, so long-period may be "
+                         "far too low"};
+      level.advice = "use --method tilt";
+    }
     doubt_if_unsettled(problem, mixture.settling, level);
   }
   tune(problem, tuners);

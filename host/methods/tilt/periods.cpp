@@ -12,9 +12,6 @@ namespace {
 
 /// Tables take about 0.4 MB for each push.
 constexpr Index most_tabled_pushes = 56;
-/// As `seldom_active`. It is higher since a fast source's backlog outlasts its periods many times,
-/// and only a capped tilt draws the periods that ended long ago.
-constexpr double seldom_on = 0.02;
 
 /// From the log of the mean weight of the work above the mean. With few `sources`, their number
 /// limits the variance, and not the size of each one's part.
@@ -30,12 +27,6 @@ Effect effect_of(Curve const& log_mean, double theta, double step, double source
   return {.extra = extra,
           .cost = cost <= 0 && here > 1 ? here : std::max(cost, 0.0),
           .lump = variance / extra + extra / sources};
-}
-
-bool is_seldom_on(Periods const& source) {
-  double const active = source.are_bursts() ? source.arrivals * source.on.mean
-                                            : static_cast<double>(source.count) * source.on_share();
-  return active < seldom_on;
 }
 
 class MarkovTilter final : public Tilter {
@@ -128,7 +119,7 @@ class TabledTilter final : public GriddedTilter {
   explicit TabledTilter(Periods const& source) : binned_(source) {
     most_theta = 25 / source.rate / std::min(source.on.mean, 1.0);
     memory = 100 * source.on.mean;
-    is_seldom = is_seldom_on(source);
+    is_seldom = slotted::is_seldom(source);
     is_heavy = raretail::is_heavy(source.on) || is_seldom;
     most_pushes = most_tabled_pushes;
     if (!is_seldom) return;
@@ -269,7 +260,7 @@ std::unique_ptr<Tilter> period_tilter(Periods const& source) {
   bool const is_markov = !source.are_bursts() && source.on.kind == memoryless &&
                          source.off.kind == memoryless &&
                          (!source.whole || std::min(source.on.mean, source.off.mean) > 1);
-  if (is_markov && !is_seldom_on(source)) return std::make_unique<MarkovTilter>(source);
+  if (is_markov && !slotted::is_seldom(source)) return std::make_unique<MarkovTilter>(source);
   return std::make_unique<TabledTilter>(source);
 }
 

@@ -71,15 +71,18 @@ void scale_loss(Problem const& problem, Event event, double span, LevelPlan& lev
   if (event.scored != Scored::lost) return;
   level.scale = 1 / problem.model.offered_work();
   if (!problem.model.is_network() || !network::is_ratio(problem.model)) return;
+  Tilters const& tilters = tilters_for(problem);
+  auto const lumps = watched_lumps(event, tilters);
   event.scored = Scored::offered;
   PilotMean const offered = precise_pilot(problem, [&] {
-    Part part = Experiment(problem, event, tilters_for(problem), natural_design(),
-                           {.span = 2 * span, .moments = span})
-                    .part();
+    Design const design = lumps.empty() ? with_any_lumps(natural_design(), event, tilters, 2 * span)
+                                        : with_watched_lumps(natural_design(), lumps);
+    Extent const extent{.span = 2 * span, .moments = lumps.empty() ? span : 1};
+    Part part = Experiment(problem, event, tilters, design, extent).part();
     part.least = 64;
     return part;
   });
-  level.scale = 1 / std::max(offered.value, 1e-300);
+  if (offered.value > 0) level.scale = 1 / offered.value;
   level.systematic = offered.rel_error;
 }
 
