@@ -5,8 +5,19 @@
 
 namespace raretail {
 
-/// Runs the plan of `mixture` for one level, which is then flagged unless the two agree.
-void add_witness(Problem const& problem, double value, Plan (*mixture)(Problem const&),
-                 LevelPlan& level);
+struct Check {
+  Plan (*plan)(Problem const&);
+  std::string_view method;  // whose plan that is
+  std::string_view fault;   // of the method that is checked
+};
+
+/// Runs the check for one level, which is then flagged unless the two agree.
+void add_witness(Problem const& problem, double value, Check const& check, LevelPlan& level);
+
+/// The check of a twist.
+inline Check by_mixture(Plan (*mixture)(Problem const&)) {
+  return {
+      .plan = mixture, .method = "mixture", .fault = "one drift can miss most ways to the level"};
+}
 
 }  // namespace raretail

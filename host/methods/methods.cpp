@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "host/engine/witness.hpp"
 #include "host/methods/aggregation/methods.hpp"
 #include "host/methods/batch/exact.hpp"
 #include "host/methods/copula/methods.hpp"
@@ -40,6 +41,20 @@ double by_the_ways(Problem const& problem) {
 
 double forecast_long_period(Problem const& problem) {
   return tilt::is_candidate(problem.model) ? infinity : slotted::forecast_long_period(problem);
+}
+
+Plan plan_long_period(Problem const& problem) {
+  Plan plan = slotted::plan_long_period(problem);
+  if (!slotted::misfits_long_period(problem.model) || !tilt::covers(problem.model)) return plan;
+  Check const check{.plan = tilt::plan,
+                    .method = "tilt",
+                    .fault = "long-period can miss ways that need a source which is seldom ON"};
+  for (std::size_t i = 0; i < plan.levels.size(); ++i) {
+    LevelPlan& level = plan.levels[i];
+    if (!level.terms.empty() && level.doubt.empty())
+      add_witness(problem, problem.levels[i], check, level);
+  }
+  return plan;
 }
 
 /// Splitting can miss a way that these two draw on purpose, so beside them it has to be asked for.
@@ -89,7 +104,7 @@ std::vector<Method> const& all_methods() {
        {"paths"},
        slotted::covers_long_period,
        forecast_long_period,
-       slotted::plan_long_period,
+       plan_long_period,
        false,
        3},
       {"plain",

@@ -207,6 +207,18 @@ TEST(TiltedLumps, LongPeriodFlagsALevelThatOnePeriodFallsShortOf) {
   EXPECT_THAT(named.note, HasSubstr("--method tilt"));
 }
 
+TEST(TiltedLumps, OneLargeBatchMayComeInTheLastSlot) {
+  // Seed 400731.
+  expect_well_covered(
+      scenario("capacity = 4",
+               "model = 'batch', probability = 0.042, size = {law = 'constant', mean = 1}}, {model "
+               "= 'batch', probability = 0.13, size = {law = 'geometric', mean = 1.3}}, {model = "
+               "'onoff', count = 2, rate = 2, on = {law = 'zeta', shape = 1.9, max = 9}, off = "
+               "{law = 'geometric', mean = 3}",
+               "levels = 16"),
+      5.653e-12, 15'000);
+}
+
 TEST(TiltedLumps, AFractionOfOneIsNotTakenForACommonEvent) {
   // Seed 161. A plain run sees nothing of it.
   Result const result = run(

@@ -119,7 +119,7 @@ Plan plan_twist(Problem const& problem) {
   for (std::size_t i = 0; i < plan.levels.size(); ++i) {
     LevelPlan& level = plan.levels[i];
     if (!level.terms.empty() && level.doubt.empty())
-      add_witness(problem, problem.levels[i], plan_mixture, level);
+      add_witness(problem, problem.levels[i], by_mixture(plan_mixture), level);
   }
   return plan;
 }

@@ -191,7 +191,7 @@ Plan plan_twist(Problem const& problem) {
         level.advice = fmt::format("try a twist near {:.3g}", optimal_drift(event));
       }
       if (level.doubt.empty() && (early || has_negative_lag(event.covariance(), points)))
-        add_witness(problem, problem.levels[plan.levels.size()], plan_mixture, level);
+        add_witness(problem, problem.levels[plan.levels.size()], by_mixture(plan_mixture), level);
       if (level.advice.empty()) level.advice = "try another twist, or --method mixture";
     }
     plan.levels.push_back(std::move(level));

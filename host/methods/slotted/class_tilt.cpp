@@ -37,11 +37,9 @@ struct LogSum {
 
 }  // namespace
 
-// The bound is high, since a fast source's backlog outlasts its periods many times.
-bool is_seldom(Periods const& source) {
-  double const active = source.are_bursts() ? source.arrivals * source.on.mean
-                                            : static_cast<double>(source.count) * source.on_share();
-  return active < 0.02;
+double mean_active(Periods const& source) {
+  return source.are_bursts() ? source.arrivals * source.on.mean
+                             : static_cast<double>(source.count) * source.on_share();
 }
 
 BinnedClass::BinnedClass(Periods const& source, double finest, double fine_until)

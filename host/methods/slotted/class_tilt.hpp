@@ -11,8 +11,8 @@
 
 namespace raretail::slotted {
 
-/// Whether a class is so seldom active that a tilt of its work alone draws it poorly.
-bool is_seldom(Periods const& source);
+/// How many of a class's periods are ON at a time.
+double mean_active(Periods const& source);
 
 /// A law gathered into bins.
 struct Binned {

@@ -26,7 +26,6 @@ constexpr double grace = 1.3;
 constexpr double last_grace = 1.5;
 constexpr std::size_t most_anchors = 24;
 constexpr Index pilot_replications = 512;
-constexpr double least_past_one_period = 1e-6;
 
 /// The counted work of one slot of the periods that stand for the traffic.
 double tilted_slot_work(Traffic const& traffic) {
@@ -300,17 +299,17 @@ bool covers_long_period(Model const& model) {
          (model.measure.binned() && model.traffic.mean < model.link().capacity);
 }
 
-bool is_past_one_period(Model const& model, double level) {
-  double const slack = model.link().capacity - model.traffic.mean;
-  bool found = false;
-  for (SourceClass const& source : model.traffic.classes) {
-    if (std::ranges::any_of(source.laws | std::views::values, is_heavy)) return false;
-    if (!source.periods || source.poisson || !is_seldom(*source.periods)) continue;
-    double const longest = largest_of(source.periods->on);
-    found = found ||
-            (longest < infinity && model.work_at(level) > longest * (source.periods->rate - slack));
-  }
-  return found && !model.measure.binned();
+bool misfits_long_period(Model const& model) {
+  constexpr double least_active = 1e-3;
+  auto const& classes = model.traffic.classes;
+  auto const has_heavy_law = [](SourceClass const& source) {
+    return std::ranges::any_of(source.laws | std::views::values, is_heavy);
+  };
+  auto const is_rare = [](SourceClass const& source) {
+    return source.periods && !source.poisson && mean_active(*source.periods) < least_active;
+  };
+  return std::ranges::any_of(classes, is_rare) && std::ranges::none_of(classes, has_heavy_law) &&
+         !model.measure.binned();
 }
 
 double forecast_long_period(Problem const& problem) {
@@ -348,13 +347,6 @@ Plan plan_long_period(Problem const& problem) {
     level.details = {{.name = "horizon", .value = mixture.last},
                      {.name = "likeliest_time", .value = profile.likeliest().linear.time},
                      {.name = "policies", .value = static_cast<double>(mixture.tilts.size())}};
-    if (is_past_one_period(problem.model, value)) {
-      level.depth = {.estimate = least_past_one_period,
-                     .doubt =
-                         "it takes more than one seldom ON period can bring, so long-period may be "
-                         "far too low"};
-      level.advice = "use --method tilt";
-    }
     doubt_if_unsettled(problem, mixture.settling, level);
   }
   tune(problem, tuners);

@@ -13,9 +13,9 @@ bool covers_replay(Model const& model);
 Plan plan_replay(Problem const& problem);
 
 bool covers_long_period(Model const& model);
-/// Whether a seldom source's longest period falls short of the level, and no heavy tail is there to
-/// take over. No one tilt then suits both that source and what has to help it.
-bool is_past_one_period(Model const& model, double level);
+/// Whether a source is very seldom ON, and no heavy tail is there to take over. The theta that
+/// makes it send then suits neither the other sources nor the length of its periods.
+bool misfits_long_period(Model const& model);
 double forecast_long_period(Problem const& problem);
 Plan plan_long_period(Problem const& problem);
 

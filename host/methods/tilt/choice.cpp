@@ -31,10 +31,8 @@ bool is_candidate(Model const& model) {
   bool const endless = model.measure.binned() && model.link().buffer == infinity;
   // These two describe a plain run, which has then been asked for.
   bool const is_set = model.settings().has("warm_up") || model.settings().has("window");
-  bool const is_bettered = slotted::covers_long_period(model) &&
-                           std::ranges::none_of(model.measure.levels, [&](double level) {
-                             return slotted::is_past_one_period(model, level);
-                           });
+  bool const is_bettered =
+      slotted::covers_long_period(model) && !slotted::misfits_long_period(model);
   return covers(model) && !endless && !is_set && !gaussian::covers(model) &&
          !copula::covers(model) && !is_bettered && !slotted::covers_replay(model) &&
          !batch::covers_exact(model);

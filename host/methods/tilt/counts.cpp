@@ -73,9 +73,12 @@ class BatchTilter final : public Tilter {
     double const mean = chance * size.mean;
     // Work beyond the cap goes uncounted on both sides.
     double const extra = mean - (cap < infinity ? chance_ * bins_.moments(0, cap).mean : mean_);
+    double const lump = extra > 0 ? (chance * size.square - mean * mean) / extra + extra : 0;
+    // One trial that all but surely brings a batch is one whole lump, however its size varies.
+    bool const is_one = slots * count_ == 1 && chance > 0.85;
     return {.extra = slots * count_ * extra,
             .cost = slots * count_ * (theta * mean - log_mean),
-            .lump = extra > 0 ? (chance * size.square - mean * mean) / extra + extra : 0};
+            .lump = is_one ? std::min(lump, std::max(extra, 0.0)) : lump};
   }
 
   [[nodiscard]] std::optional<Boosted> boosted(double slots, double lumps, double extra,

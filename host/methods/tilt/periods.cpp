@@ -13,6 +13,12 @@ namespace {
 /// Tables take about 0.4 MB for each push.
 constexpr Index most_tabled_pushes = 56;
 
+/// The bound is above `seldom_active`, since a fast source's backlog outlasts its periods many
+/// times, and only a capped tilt draws the periods that ended long ago.
+bool is_seldom_on(Periods const& source) {
+  return slotted::mean_active(source) < 0.02;
+}
+
 /// From the log of the mean weight of the work above the mean. With few `sources`, their number
 /// limits the variance, and not the size of each one's part.
 Effect effect_of(Curve const& log_mean, double theta, double step, double sources) {
@@ -119,7 +125,7 @@ class TabledTilter final : public GriddedTilter {
   explicit TabledTilter(Periods const& source) : binned_(source) {
     most_theta = 25 / source.rate / std::min(source.on.mean, 1.0);
     memory = 100 * source.on.mean;
-    is_seldom = slotted::is_seldom(source);
+    is_seldom = is_seldom_on(source);
     is_heavy = raretail::is_heavy(source.on) || is_seldom;
     most_pushes = most_tabled_pushes;
     if (!is_seldom) return;
@@ -260,7 +266,7 @@ std::unique_ptr<Tilter> period_tilter(Periods const& source) {
   bool const is_markov = !source.are_bursts() && source.on.kind == memoryless &&
                          source.off.kind == memoryless &&
                          (!source.whole || std::min(source.on.mean, source.off.mean) > 1);
-  if (is_markov && !slotted::is_seldom(source)) return std::make_unique<MarkovTilter>(source);
+  if (is_markov && !is_seldom_on(source)) return std::make_unique<MarkovTilter>(source);
   return std::make_unique<TabledTilter>(source);
 }
 

@@ -65,7 +65,7 @@ Effect GriddedTilter::effect(double slots, double theta, double cap) const {
   Effect effect =
       interpolated(std::round(slots / stretch), theta * stretch, near(cap / stretch, 0.05));
   effect.extra *= stretch;
-  effect.lump *= stretch;
+  effect.lump = std::min(effect.lump * stretch, largest_lump);
   return effect;
 }
 
