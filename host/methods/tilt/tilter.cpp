@@ -66,6 +66,9 @@ Effect GriddedTilter::effect(double slots, double theta, double cap) const {
       interpolated(std::round(slots / stretch), theta * stretch, near(cap / stretch, 0.05));
   effect.extra *= stretch;
   effect.lump = std::min(effect.lump * stretch, largest_lump);
+  // A theta that brings more than the largest lump brings only the largest. They vary less in
+  // number than if they could overlap, which would pass for smaller ones.
+  if (effect.extra > largest_lump) effect.lump = largest_lump;
   return effect;
 }
 
