@@ -27,7 +27,7 @@ void add_witness(Problem const& problem, double value, Check const& check, Level
   level.witness = {
       .estimate = found[0],
       .std_error = found[1],
-      .doubt = fmt::format("{} gives {:.3g}, and {}", check.method, found[0], check.fault)};
+      .doubt = fmt::format("the {} gives {:.3g}, and {}", check.method, found[0], check.fault)};
 }
 
 }  // namespace raretail

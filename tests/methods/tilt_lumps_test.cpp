@@ -216,7 +216,7 @@ TEST(TiltedLumps, OneLargeBatchMayComeInTheLastSlot) {
                "'onoff', count = 2, rate = 2, on = {law = 'zeta', shape = 1.9, max = 9}, off = "
                "{law = 'geometric', mean = 3}",
                "levels = 16"),
-      5.653e-12, 15'000);
+      5.653e-12, 30'000);
 }
 
 TEST(TiltedLumps, AFractionOfOneIsNotTakenForACommonEvent) {
