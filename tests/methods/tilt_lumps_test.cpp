@@ -219,6 +219,28 @@ TEST(TiltedLumps, OneLargeBatchMayComeInTheLastSlot) {
       5.653e-12, 30'000);
 }
 
+TEST(TiltedLumps, ASurgeInOneSlotMayCauseALongDelay) {
+  // Seed 400884.
+  expect_well_covered(
+      scenario("capacity = 3, scheduler = 'priority'",
+               "model = 'onoff', rate = 1, on = {law = 'geometric', mean = 4}, off = {law = "
+               "'zeta', shape = 2.4, max = 9}}, {model = 'poisson', rate = 0.31, priority = 2",
+               "quantity = 'delay', source = 2, levels = 5"),
+      1.821e-15, 100'000);
+}
+
+TEST(TiltedLumps, BurstsThatAPolicerDropsRaiseADoubt) {
+  // Seed 500213, on which it has been 42% low with no sign in its scores.
+  LevelResult const level =
+      run(scenario("capacity = 1",
+                   "model = 'poisson-bursts', arrivals = 0.19, rate = 2, on = {law = 'geometric', "
+                   "mean = 1.7}, policer = {rate = 2, burst = 2}",
+                   "quantity = 'loss', levels = 72"),
+          {.method = "tilt", .backend = "cpu", .rel_error = 0.1, .replications = 10'000})
+          .results[0];
+  EXPECT_THAT(level.doubt, HasSubstr("a policer drops"));
+}
+
 TEST(TiltedLumps, AFractionOfOneIsNotTakenForACommonEvent) {
   // Seed 161. A plain run sees nothing of it.
   Result const result = run(

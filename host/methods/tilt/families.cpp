@@ -212,6 +212,14 @@ double Families::most_to_hold(Family const& family, Flow const& holder, Leg cons
   return most;
 }
 
+/// Work that follows a probe along its route, in its class, cannot delay it. Pushed all through the
+/// wait, a brief build-up would seem to need more work than any way may have.
+bool Families::stays_behind(Flow const& flow) const {
+  Flow const& probed = (*flows_)[event_->model->measure.flow.value_or(0)];
+  return event_->scored == Scored::delay && flow.links == probed.links &&
+         flow.priority == probed.priority && !flow.bucket && !probed.bucket;
+}
+
 Way Families::shape_of(Family const& family, double oldest, double at, double youngest) const {
   std::size_t const flows = flows_->size();
   Way shape{.oldest = oldest,
@@ -231,6 +239,8 @@ Way Families::shape_of(Family const& family, double oldest, double at, double yo
                        .end = earlier || !family.breaks ? oldest : at,
                        .pull = earlier ? shared : 1};
     }
+    if (Leg& leg = shape.legs[f]; leg.end > event_->wait && stays_behind((*flows_)[f]))
+      leg.begin = std::max(leg.begin, event_->wait);
     if (family.overtakes && family.later[f] && (*tilters_)[f]->is_sudden() && youngest >= 1)
       shape.legs[f] = {.begin = youngest - 1, .end = youngest, .pull = 1};
     if (earlier && family.holds_back && !family.later[f])

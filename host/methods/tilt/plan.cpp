@@ -119,6 +119,22 @@ void doubt_if_ill_fitted(Problem const& problem, Survey const& survey, LevelPlan
   level.advice = "ask for a lower level, or use --method mixture if the copula is alone on a link";
 }
 
+/// Mean traffic slips through a policer that would drop the real bursts. The ways then push too
+/// weakly, which shows as an estimate far below the chance that they seemed to have.
+void doubt_if_policed(Problem const& problem, Survey const& survey, LevelPlan& level) {
+  constexpr double usual_shortfall = 8;
+  if (survey.ways.empty() || level.depth) return;
+  auto const& flows = problem.model.traffic.flows;
+  for (std::size_t f = 0; f < flows.size(); ++f) {
+    Leg const& leg = survey.ways.front().legs[f];
+    if (!flows[f].is_policed() || leg.effect.cost < survey.ways.front().cost / 2) continue;
+    level.depth = {
+        .estimate = std::exp(-survey.best - usual_shortfall),
+        .doubt = "a policer drops most of what tilt adds, so the estimate may be too low"};
+    level.advice = "check it with --method dpr";
+  }
+}
+
 void doubt_if_lost(Problem const& problem, Survey const& survey, LevelPlan& level) {
   if (survey.ways.empty()) {
     level.advice = "no way to the event was found, so it may be impossible or below 1e-270";
@@ -146,6 +162,7 @@ Terms add_level(Problem const& problem, double value, Plan& plan) {
   doubt_if_unsettled(problem, horizon.settling, level);
   doubt_if_lost(problem, survey, level);
   doubt_if_ill_fitted(problem, survey, level);
+  doubt_if_policed(problem, survey, level);
   plan.levels.push_back(std::move(level));
   Terms terms;
   for (std::size_t i = 0; i < horizon.spans.size(); ++i) {
