@@ -72,7 +72,7 @@ def main() -> int:
     makers = [file for pattern in MAKE_CASES for file in sorted(HERE.glob(pattern))]
     code = "".join(ast.dump(ast.parse(file.read_text())) for file in makers).encode()
     cases = folder_for("edges" if given.edges else "cases", code)
-    runs = folder_for("runs", cases.name.encode(), given.program.read_bytes(), *map(str.encode, options))
+    runs = folder_for("runs", given.program.read_bytes(), *map(str.encode, [cases.name, *options]))
     print(f"Results are kept in {runs}", flush=True)
     with ProcessPoolExecutor(given.jobs) as pool:
         work = partial(record_of, cases, runs, given.program.resolve(), options, given.edges)

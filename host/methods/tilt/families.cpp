@@ -214,10 +214,12 @@ double Families::most_to_hold(Family const& family, Flow const& holder, Leg cons
 
 /// Work that follows a probe along its route, in its class, cannot delay it. Pushed all through the
 /// wait, a brief build-up would seem to need more work than any way may have.
-bool Families::stays_behind(Flow const& flow) const {
+void Families::keep_ahead(Flow const& flow, Leg& leg) const {
+  if (event_->scored != Scored::delay || leg.end <= event_->wait) return;
   Flow const& probed = (*flows_)[event_->model->measure.flow.value_or(0)];
-  return event_->scored == Scored::delay && flow.links == probed.links &&
-         flow.priority == probed.priority && !flow.bucket && !probed.bucket;
+  if (flow.links == probed.links && flow.priority == probed.priority && !flow.bucket &&
+      !probed.bucket)
+    leg.begin = std::max(leg.begin, event_->wait);
 }
 
 Way Families::shape_of(Family const& family, double oldest, double at, double youngest) const {
@@ -239,8 +241,7 @@ Way Families::shape_of(Family const& family, double oldest, double at, double yo
                        .end = earlier || !family.breaks ? oldest : at,
                        .pull = earlier ? shared : 1};
     }
-    if (Leg& leg = shape.legs[f]; leg.end > event_->wait && stays_behind((*flows_)[f]))
-      leg.begin = std::max(leg.begin, event_->wait);
+    keep_ahead((*flows_)[f], shape.legs[f]);
     if (family.overtakes && family.later[f] && (*tilters_)[f]->is_sudden() && youngest >= 1)
       shape.legs[f] = {.begin = youngest - 1, .end = youngest, .pull = 1};
     if (earlier && family.holds_back && !family.later[f])

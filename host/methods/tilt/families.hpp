@@ -60,7 +60,7 @@ class Families {
   [[nodiscard]] Leg lull_of(std::size_t flow, Leg lull) const;
   [[nodiscard]] double most_to_hold(Family const& family, Flow const& holder, Leg const& leg) const;
   [[nodiscard]] bool lingers(Flow const& flow, Index link) const;
-  [[nodiscard]] bool stays_behind(Flow const& flow) const;
+  void keep_ahead(Flow const& flow, Leg& leg) const;
   void add_lulling(Family family, std::vector<Family>& families) const;
 
   Event const* event_;

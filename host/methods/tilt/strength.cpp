@@ -23,7 +23,8 @@ void add_up(Way& way) {
 
 /// That gets past the flow's policer. A larger batch would be pushed in vain.
 double most_in_a_slot(Flow const& flow) {
-  double const most = flow.is_policed() ? flow.bucket->burst + flow.bucket->rate : infinity;
+  if (!flow.bucket || flow.bucket->shapes) return infinity;
+  double const most = flow.bucket->burst + flow.bucket->rate;
   return most < flow.peak ? most : infinity;
 }
 
