@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "host/support/roots.hpp"
+
 namespace raretail::tilt {
 
 template <class Has>
@@ -51,6 +53,25 @@ std::vector<Index> Families::route() const {
   return (*flows_)[event_->model->measure.flow.value_or(0)].links;
 }
 
+/// The least cost at which a watched flow brings more in one slot than the last link can send.
+double Families::toll_of_a_burst() const {
+  double least = infinity;
+  for (std::size_t f = 0; f < flows_->size(); ++f) {
+    Tilter const& tilter = *(*tilters_)[f];
+    Flow const& flow = (*flows_)[f];
+    if (!event_->model->is_watched(flow) || tilter.most_theta == 0 || flow.bucket) continue;
+    double const capacity = event_->links.back().capacity;
+    auto const effect = [&](double theta) { return tilter.effect(1, theta, 2 * capacity); };
+    auto const exceeds = [&](double theta) {
+      return !(flow.mean + effect(theta).extra <= capacity);
+    };
+    double const most = std::min(tilter.most_theta, 30 / capacity);
+    if (exceeds(most))
+      least = std::min(least, 1 + effect(least_that(exceeds, 1e-3 * most, most, 0.02)).cost);
+  }
+  return least;
+}
+
 std::vector<Family> Families::first() const {
   std::vector<Family> families;
   auto const add = [&](std::vector<bool> const& later) {
@@ -67,6 +88,14 @@ std::vector<Family> Families::first() const {
     add(alone);
     if (Tilter const& tilter = *(*tilters_)[flow]; tilter.is_spiky)
       families.push_back({.later = alone, .pulse = true, .by_slot = tilter.is_even});
+  }
+  // A class's mean traffic may lose nothing at a full buffer, where its ordinary bursts do.
+  if (Model const& model = *event_->model; event_->scored == Scored::lost && model.is_network() &&
+                                           model.measure.flow &&
+                                           model.link().scheduler != Scheduler::fifo) {
+    constexpr double ordinary = 6;
+    if (double const toll = toll_of_a_burst(); toll < ordinary)
+      families.push_back({.later = crossing(route().back(), route().back()), .toll = toll});
   }
   // Spread over a probe's wait, a batch would leave the link room that a real one does not.
   if (event_->wait > 0 && std::ranges::any_of(*tilters_, &Tilter::is_sudden)) {
@@ -228,7 +257,8 @@ Way Families::shape_of(Family const& family, double oldest, double at, double yo
             .legs = std::vector<Leg>(2 * flows),
             .family = family.number,
             .sudden = family.sudden,
-            .saves = family.saves};
+            .saves = family.saves,
+            .toll = family.toll};
   // A rush gains as much from a lull as from more to hold back, so the two share one theta.
   double const shared = family.breaks && !family.lulled.empty() && !family.saves ? 0.6 : 1;
   Leg const lull{.begin = family.saves ? at : 0,

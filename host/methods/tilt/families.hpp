@@ -21,6 +21,7 @@ struct Family {
   bool saves = false;          // they fall quiet before the break instead, and so save tokens
   bool sudden = false;         // the break is always among the last slots
   bool holds_back = false;     // the earlier flows only hold up others, which then come in a rush
+  double toll = 0;             // as in Way
   std::size_t number = 0;
 };
 
@@ -60,6 +61,7 @@ class Families {
   [[nodiscard]] Leg lull_of(std::size_t flow, Leg lull) const;
   [[nodiscard]] double most_to_hold(Family const& family, Flow const& holder, Leg const& leg) const;
   [[nodiscard]] bool lingers(Flow const& flow, Index link) const;
+  [[nodiscard]] double toll_of_a_burst() const;
   void keep_ahead(Flow const& flow, Leg& leg) const;
   void add_lulling(Family family, std::vector<Family>& families) const;
 

@@ -55,8 +55,9 @@ Fluid::Fluid(Event const& event) : event_(&event) {
   for (Flow const& flow : event.model->traffic.flows) steady_.push_back(steady_work(event, flow));
 }
 
-Fluid::Coarse const& Fluid::coarse_for(double slots, bool with_packets) {
-  auto const [found, is_new] = known_.try_emplace({slots, with_packets});
+Fluid::Coarse const& Fluid::coarse_for(double slots, Way const& way) {
+  bool const with_packets = way.has_packet();
+  auto const [found, is_new] = known_.try_emplace({slots, with_packets, way.toll > 0});
   if (!is_new) return found->second;
   std::vector<Link> links = event_->links;
   for (std::size_t i = 0; i < links.size(); ++i) {
@@ -77,6 +78,7 @@ Fluid::Coarse const& Fluid::coarse_for(double slots, bool with_packets) {
     }
   }
   NetworkLayout layout = event_->lay_out(links, flows);
+  if (way.toll > 0) layout.watched_queue = NetworkLayout{}.watched_queue;
   layout.room += layout.grows() ? 512 * std::ssize(flows) * std::ssize(layout.queues) : 0;
   return found->second = {.slots = slots, .layout = std::move(layout)};
 }
@@ -128,7 +130,7 @@ void Fluid::use_up_tokens(Coarse const& coarse, double build_up, Workspace state
 }
 
 Fluid::Coarse const& Fluid::coarse_after(double slots, Way const& way) {
-  Coarse const& coarse = coarse_for(slots, way.has_packet());
+  Coarse const& coarse = coarse_for(slots, way);
   // A deficit is of the size of the step in which it was earned.
   for (Port const& port : coarse.layout.ports) {
     for (int k = 0; port.scheduler == Scheduler::drr && k < port.queues; ++k)
@@ -150,7 +152,7 @@ bool Fluid::hits(Way const& way) {
   }
   if (way.oldest - wait <= most_steps) brief = wait;
   double const steps = std::min(way.oldest - brief, brief > wait ? most_steps / 2 : most_steps);
-  Coarse const& before = coarse_for((way.oldest - brief) / steps, way.has_packet());
+  Coarse const& before = coarse_for((way.oldest - brief) / steps, way);
   state_.resize(std::max<std::size_t>(state_.size(), before.layout.room));
   Workspace const state{.values = state_.data(), .stride = 1};
   borrowed(before.layout).start(state);

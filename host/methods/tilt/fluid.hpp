@@ -3,6 +3,7 @@
 
 #include <map>
 #include <optional>
+#include <tuple>
 
 #include "host/methods/tilt/event.hpp"
 #include "host/methods/tilt/way.hpp"
@@ -24,7 +25,7 @@ class Fluid {
   };
 
   /// With packets, flow f has a twin after the last flow, which carries its extra work.
-  Coarse const& coarse_for(double slots, bool with_packets);
+  Coarse const& coarse_for(double slots, Way const& way);
   /// The same for a run that goes on from steps of another size.
   Coarse const& coarse_after(double slots, Way const& way);
   /// Takes some steps from `age` on, and returns what the last one saw, or nothing once the probe
@@ -34,7 +35,7 @@ class Fluid {
   void use_up_tokens(Coarse const& coarse, double build_up, Workspace state) const;
 
   Event const* event_;
-  std::map<std::pair<double, bool>, Coarse> known_;
+  std::map<std::tuple<double, bool, bool>, Coarse> known_;
   std::vector<double> state_;
   std::vector<double> steady_;   // each flow's work a slot, before any push
   std::vector<double> passing_;  // the share of each flow's extra work that counts

@@ -11,7 +11,7 @@ namespace raretail::tilt {
 namespace {
 
 void add_up(Way& way) {
-  way.cost = 0;
+  way.cost = way.toll;
   double smooth = 0;
   for (Leg const& leg : way.legs) {
     way.cost += leg.effect.cost;

@@ -46,6 +46,9 @@ struct Way {
   std::size_t family = 0;  // of the ways that were listed alike
   bool sudden = false;     // it ends in a brief burst
   bool saves = false;      // its lulls come first, to save a policer's tokens
+  /// If it is not 0, the way only fills a shared buffer. This is then the cost of the burst with
+  /// which the watched class loses work too, which is left to chance.
+  double toll = 0;
 
   double theta = 0;
   /// Minus the log of its chance is at least about `cost`. `likely` is a guess at it, which allows
