@@ -243,13 +243,16 @@ TEST(TiltedLumps, BurstsThatAPolicerDropsRaiseADoubt) {
 
 TEST(TiltedLumps, AnOrdinaryOneIsLostOnceAllClassesHaveFilledTheBuffer) {
   // Seed 600612.
-  expect_well_covered(
-      scenario("capacity = 1, scheduler = 'priority'",
-               "model = 'poisson', rate = 0.45, priority = 2}, {model = 'batch', probability = "
-               "0.21, size = {law = 'zeta', shape = 2, max = 17}}, {model = 'batch', probability = "
-               "0.05, size = {law = 'geometric', mean = 1.2}, priority = 2",
-               "quantity = 'loss', source = 2, levels = 65"),
-      6.79e-9, 100'000);
+  EXPECT_TRUE(agrees(
+      tilted(
+          scenario(
+              "capacity = 1, scheduler = 'priority'",
+              "model = 'poisson', rate = 0.45, priority = 2}, {model = 'batch', probability = "
+              "0.21, size = {law = 'zeta', shape = 2, max = 17}}, {model = 'batch', probability = "
+              "0.05, size = {law = 'geometric', mean = 1.2}, priority = 2",
+              "quantity = 'loss', source = 2, levels = 65"),
+          0.07),
+      6.79e-9));
 }
 
 TEST(TiltedLumps, AFractionOfOneIsNotTakenForACommonEvent) {
