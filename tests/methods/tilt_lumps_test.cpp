@@ -86,16 +86,19 @@ TEST(TiltedLumps, TwoOfAnySizesMayShareWhatNoOneCanBring) {
   expect_well_covered(asked, 5.59763e-15, 200'000);
 }
 
-TEST(TiltedLumps, SoMayTwoOnPeriods) {
-  // Edge seed 112.
-  expect_well_covered(
+TEST(TiltedLumps, ADelayThatTakesTwoIsEstimatedButFlagged) {
+  // Edge seed 112. On edge seeds 2131 and 2161 such a delay is up to 40% low.
+  LevelResult const level = tilted(
       scenario("capacity = 2, scheduler = 'priority'",
                "model = 'poisson', rate = 0.56, priority = 2}, {model = 'batch', probability = "
                "0.53, size = {law = 'zeta', shape = 1.4, max = 4}, priority = 2}, {model = "
                "'onoff', rate = 10, on = {law = 'zeta', shape = 2.1, max = 9}, off = {law = "
                "'geometric', mean = 4.3e5}",
                "quantity = 'delay', source = 3, levels = 47"),
-      2.347e-14, 60'000);
+      0.05);
+  EXPECT_NEAR(level.estimate, 2.347e-14, 4 * level.std_error);
+  EXPECT_FALSE(level.reliable);
+  EXPECT_THAT(level.note, HasSubstr("two seldom bursts"));
 }
 
 TEST(TiltedLumps, ASmallOneMayTopUpWhatTheOthersHaveBuilt) {

@@ -135,6 +135,16 @@ void doubt_if_policed(Problem const& problem, Survey const& survey, LevelPlan& l
   }
 }
 
+/// The way of two lumps scores so evenly that it hides any other, and a delay has many others.
+void doubt_if_two_lumps(Event const& event, Survey const& survey, LevelPlan& level) {
+  auto const has_two = [](Leg const& leg) { return leg.boost > 0 && leg.effect.lumps() > 1.5; };
+  if (event.scored != Scored::delay || survey.ways.empty() || !level.doubt.empty() ||
+      std::ranges::none_of(survey.ways.front().legs, has_two))
+    return;
+  level.doubt = "this delay takes two seldom bursts, and the estimate may be too low";
+  level.advice = "allow for twice as much";
+}
+
 void doubt_if_lost(Problem const& problem, Survey const& survey, LevelPlan& level) {
   if (survey.ways.empty()) {
     level.advice = "no way to the event was found, so it may be impossible or below 1e-270";
@@ -163,6 +173,7 @@ Terms add_level(Problem const& problem, double value, Plan& plan) {
   doubt_if_lost(problem, survey, level);
   doubt_if_ill_fitted(problem, survey, level);
   doubt_if_policed(problem, survey, level);
+  doubt_if_two_lumps(event, survey, level);
   plan.levels.push_back(std::move(level));
   Terms terms;
   for (std::size_t i = 0; i < horizon.spans.size(); ++i) {
