@@ -86,8 +86,19 @@ TEST(Exports, AJsonExportIsATraceAndAResultIsNot) {
   EXPECT_FALSE(is_trace_file(
       scratch.file("result.json", shell("raretail run examples/deep.toml --levels 5 --json").out)));
   EXPECT_FALSE(is_trace_file("examples/deep.toml"));
-  EXPECT_TRUE(is_trace_file(scratch.file("counts.txt", "# slot = 1 ms\n12\n7\n")));
-  EXPECT_FALSE(is_trace_file(scratch.file("scenario.txt", "[[source]]\nmodel = 'poisson'\n")));
+}
+
+TEST(Exports, APlainTextIsATraceUnlessItStartsAsAScenarioDoes) {
+  Scratch const scratch;
+  auto const is_trace = [&](std::string const& text) {
+    return is_trace_file(scratch.file("any.txt", text));
+  };
+  EXPECT_TRUE(is_trace("# slot = 1 ms\n12\n7\n"));
+  EXPECT_TRUE(is_trace("# router model 7\r\n\r\ntime bytes\r\n0 12\r\n"));
+  EXPECT_FALSE(is_trace("[[source]]\nmodel = 'poisson'\n"));
+  EXPECT_FALSE(is_trace("# Sources are set by flags\n\n[link]\ncapacity = 2\n"));
+  EXPECT_FALSE(is_trace("\xEF\xBB\xBF# A link\nslot = '1 ms'\n"));
+  EXPECT_FALSE(is_trace(std::string(70000, '#') + "\n[link]\n"));
 }
 
 TEST(Exports, AScenariosTraceTakesTheSelectionKeys) {

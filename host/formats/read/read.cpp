@@ -42,6 +42,18 @@ std::string text_head(ByteReader& bytes, std::size_t size) {
   return std::string(LineReader(copy).piece());
 }
 
+/// After its comments, a scenario goes on with a table, a key or a brace.
+bool starts_with_data(std::string_view text) {
+  while (!text.empty()) {
+    std::string_view const line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    std::string_view const own = trim(line);
+    if (own.empty() || own.starts_with('#')) continue;
+    return !own.starts_with('[') && !own.starts_with('{') && own.find('=') == npos;
+  }
+  return false;
+}
+
 void read_content(ByteReader& bytes, Reading& reading, int layers);
 
 /// Not what an archiver adds of its own, or a note that goes with the data.
@@ -179,8 +191,7 @@ bool is_trace_file(std::filesystem::path const& file) {
     return false;
   ByteReader bytes(file);
   std::string const head = text_head(bytes, std::size_t{1} << 16);
-  // Every scenario sets the model of a source.
-  if (may_be_text) return head.find("model") == std::string::npos;
+  if (may_be_text) return starts_with_data(head);
   // A result starts with its format and version, and a scenario names its sources' models.
   auto const has = [&](std::string_view key) {
     return head.find(fmt::format("\"{}\"", key)) != std::string::npos;
