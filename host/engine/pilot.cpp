@@ -21,7 +21,7 @@ std::vector<Tally> merged(std::vector<Tally> const& tallies, Index chunks) {
 Forecast forecast_of(Pooled const& pooled, double allowed) {
   if (pooled.mean <= 0) return {.low = 0, .high = 4 * pooled.count};
   double const growth =
-      std::max(std::pow(pooled.rel_error() / allowed, 2), pooled.skew / most_skew);
+      std::max(std::pow(pooled.rel_error() / allowed, 2), pooled.skew / pooled.bearable_skew());
   Forecast forecast = Forecast::around(pooled.count * growth, pooled);
   forecast.high *= 1.25;  // the last step may pass the need by a quarter
   return forecast;

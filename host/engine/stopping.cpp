@@ -70,7 +70,7 @@ class Need {
       Forecast& own = found.emplace_back(Forecast::around(count, all));
       if (count == 0 || found.size() != own_.most_skewed + 1 || !is_held_by_skew()) continue;
       // Skew falls in proportion as the sample grows.
-      double const sought = std::min(most_skew, evidence_.plan.skew_sought);
+      double const sought = std::min(all.bearable_skew(), evidence_.plan.skew_sought);
       count = tallies_[own_.most_skewed].count * std::min(all.skew / sought, most_growth);
       own.high = std::max(own.high, Forecast::around(count, all).high);
     }

@@ -97,8 +97,14 @@ bool Pooled::has_enough_hits() const {
   return hits >= least_hits && mean > 0;
 }
 
+double Pooled::bearable_skew() const {
+  // Scores that spread so widely have a long tail, much of which can still be unseen.
+  constexpr double wide_variance = 200;
+  return count * variance > wide_variance * mean * mean ? most_skew / 2 : most_skew;
+}
+
 bool Pooled::is_skewed() const {
-  return skew > most_skew;
+  return skew > bearable_skew();
 }
 
 double harmless_error(LevelPlan const& plan) {

@@ -23,6 +23,7 @@ struct Pooled {
 
   [[nodiscard]] double rel_error() const;
   [[nodiscard]] bool has_enough_hits() const;
+  [[nodiscard]] double bearable_skew() const;
   [[nodiscard]] bool is_skewed() const;
 };
 

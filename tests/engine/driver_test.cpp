@@ -75,6 +75,16 @@ TEST(Verdict, FlagsASampleThatOneScoreDominates) {
   EXPECT_THAT(judge({}, Pooled({tally_of(scores.data(), 10'000)})).note, HasSubstr("dominate"));
 }
 
+TEST(Verdict, AsksForMoreLargeScoresWhereTheyAreVeryLarge) {
+  auto const with_fourteen = [](double large) {
+    std::vector<double> scores(100'000, 1.0);
+    std::fill_n(scores.begin(), 14, large);
+    return judge({}, Pooled({tally_of(scores.data(), 100'000)}));
+  };
+  EXPECT_TRUE(with_fourteen(1000).reliable);                     // a relative variance of 108
+  EXPECT_THAT(with_fourteen(2000).note, HasSubstr("dominate"));  // and of 341
+}
+
 // The variance of a sample with k equal large scores has a relative variance of about 1 / k.
 TEST(Verdict, TrustsAVarianceThatRestsOnMoreThanTenScores) {
   for (int const large : {9, 11}) {
