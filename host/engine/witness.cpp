@@ -30,4 +30,12 @@ void add_witness(Problem const& problem, double value, Check const& check, Level
       .doubt = fmt::format("the {} gives {:.3g}, and {}", check.method, found[0], check.fault)};
 }
 
+void add_witnesses(Problem const& problem, Check const& check, Plan& plan) {
+  for (std::size_t i = 0; i < plan.levels.size(); ++i) {
+    LevelPlan& level = plan.levels[i];
+    if (!level.terms.empty() && level.doubt.empty())
+      add_witness(problem, problem.levels[i], check, level);
+  }
+}
+
 }  // namespace raretail

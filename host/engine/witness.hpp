@@ -14,6 +14,9 @@ struct Check {
 /// Runs the check for one level, which is then flagged unless the two agree.
 void add_witness(Problem const& problem, double value, Check const& check, LevelPlan& level);
 
+/// The same for each level of the plan that is sampled and not yet in doubt.
+void add_witnesses(Problem const& problem, Check const& check, Plan& plan);
+
 /// The check of a twist.
 inline Check by_mixture(Plan (*mixture)(Problem const&)) {
   return {

@@ -49,11 +49,7 @@ Plan plan_long_period(Problem const& problem) {
   Check const check{.plan = tilt::plan,
                     .method = "tilt",
                     .fault = "long-period can miss ways that need a source which is seldom ON"};
-  for (std::size_t i = 0; i < plan.levels.size(); ++i) {
-    LevelPlan& level = plan.levels[i];
-    if (!level.terms.empty() && level.doubt.empty())
-      add_witness(problem, problem.levels[i], check, level);
-  }
+  add_witnesses(problem, check, plan);
   return plan;
 }
 
@@ -137,7 +133,7 @@ std::vector<Method> const& all_methods() {
        by_the_ways<last_resort>,
        network::plan_plain},
       {"plain", {}, tilt::covers_plain, last_resort, tilt::plan_plain},
-      {"tilt", {}, tilt::covers, tilt::forecast, tilt::plan, false, 3},
+      {"tilt", {}, tilt::covers, tilt::forecast, tilt::plan, false, 4},
       {"ta", aggregates, aggregation::covers, nullptr, aggregation::plan_ta, true},
       {"eta", aggregates, aggregation::covers, nullptr, aggregation::plan_eta, true},
       {"eta-fitted",

@@ -1,16 +1,21 @@
 // What the methods may know of a class of sources. A class is all the copies of one [[source]].
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "host/model/laws.hpp"
 #include "kernels/sources/batches.hpp"
 #include "kernels/sources/renewal.hpp"
 
 namespace raretail {
+
+/// A source that is active in a smaller share of the slots may not be seen at all in a run.
+inline constexpr double seldom_active = 1e-3;
 
 /// A reader states the abilities that its model has, and leaves out the rest. Methods ask for them,
 /// and never for the model.
@@ -39,6 +44,9 @@ struct SourceClass {
   bool replayed = false;  // it is one recorded trace, with no chance in it but its phase
   bool redraws = false;   // add_class() reads this off the kernel
 
+  [[nodiscard]] bool has_heavy_law() const {
+    return std::ranges::any_of(laws, [](auto const& named) { return is_heavy(named.second); });
+  }
   /// Whether the kernel itself follows `periods`, and so can show them to a subset function.
   [[nodiscard]] bool follows_periods() const { return periods_are_exact && !poisson; }
   [[nodiscard]] bool alternates() const {

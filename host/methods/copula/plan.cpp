@@ -116,11 +116,7 @@ Plan plan_mixture(Problem const& problem) {
 Plan plan_twist(Problem const& problem) {
   Plan plan = plan_with(problem, guided_design);
   // One tilt for every slot can miss a burst of a few large ones, with no sign in its own scores.
-  for (std::size_t i = 0; i < plan.levels.size(); ++i) {
-    LevelPlan& level = plan.levels[i];
-    if (!level.terms.empty() && level.doubt.empty())
-      add_witness(problem, problem.levels[i], by_mixture(plan_mixture), level);
-  }
+  add_witnesses(problem, by_mixture(plan_mixture), plan);
   return plan;
 }
 

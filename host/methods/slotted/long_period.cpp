@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <ranges>
 #include <utility>
 
 #include "host/engine/pilot.hpp"
@@ -54,6 +53,8 @@ struct Mixture {
   std::vector<double> shares;
   Settling settling;
   double last = 0;  // slot of any path
+
+  [[nodiscard]] double longest() const { return std::ranges::max(tilts, {}, &Tilt::time).time; }
 };
 
 /// Whether one heavy-tailed period within the span can bring all that the tilt rewards.
@@ -118,9 +119,7 @@ Mixture mixture_for(Problem const& problem, Profile const& profile) {
     mixture.tilts.push_back(steady);
     mixture.shares.push_back(1);
   }
-  mixture.last = std::ceil(last_grace *
-                           std::min(std::ranges::max(mixture.tilts, {}, &Tilt::time).time, most)) +
-                 8;
+  mixture.last = std::ceil(last_grace * std::min(mixture.longest(), most)) + 8;
   if (model.measure.horizon)
     mixture.last = std::min(mixture.last, static_cast<double>(*model.measure.horizon));
   return mixture;
@@ -183,7 +182,7 @@ class Tuner {
                 .complement = range.complement},
                std::make_shared<TiltTables const>(std::move(tables)),
                {}};
-    double const longest = std::ranges::max(mixture.tilts, {}, &Tilt::time).time;
+    double const longest = mixture.longest();
     for (Tilt const& tilt : mixture.tilts) {
       double const last = std::ceil((tilt.time < longest ? grace : last_grace) * tilt.time) + 8;
       params_.policies.push_back({.anchor = static_cast<Index>(std::min(tilt.time, mixture.last)),
@@ -300,16 +299,12 @@ bool covers_long_period(Model const& model) {
 }
 
 bool misfits_long_period(Model const& model) {
-  constexpr double least_active = 1e-3;
   auto const& classes = model.traffic.classes;
-  auto const has_heavy_law = [](SourceClass const& source) {
-    return std::ranges::any_of(source.laws | std::views::values, is_heavy);
-  };
   auto const is_rare = [](SourceClass const& source) {
-    return source.periods && !source.poisson && mean_active(*source.periods) < least_active;
+    return source.periods && !source.poisson && mean_active(*source.periods) < seldom_active;
   };
-  return std::ranges::any_of(classes, is_rare) && std::ranges::none_of(classes, has_heavy_law) &&
-         !model.measure.binned();
+  return std::ranges::any_of(classes, is_rare) &&
+         std::ranges::none_of(classes, &SourceClass::has_heavy_law) && !model.measure.binned();
 }
 
 double forecast_long_period(Problem const& problem) {

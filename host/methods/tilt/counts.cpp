@@ -59,6 +59,7 @@ class BatchTilter final : public Tilter {
         mean_(chance_ * bins_.moments(0, infinity).mean) {
     is_batched = true;
     is_seldom = source.arrivals < seldom_active;
+    // A plain tilt could make seldom batches common only by making them far too large.
     is_heavy =
         raretail::is_heavy(source.size) || (is_seldom && source.size.kind != Law::Kind::constant);
     if (is_seldom) largest_lump = Batches::rounded(largest_of(source.size));

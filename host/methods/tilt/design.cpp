@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/methods/tilt/kinds.hpp"
 #include "host/methods/tilt/relay.hpp"
 
 namespace raretail::tilt {
@@ -105,7 +106,7 @@ double distance(Choice const& a, Choice const& b) {
 }
 
 /// Ways that draw much the same traffic divide one share, so that it does not matter how densely
-/// they happen to be listed.
+/// they happen to be listed. Their chances are known least well from one kind to another.
 void allow_for_crowding(std::vector<Choice>& choices) {
   std::vector<double> crowds(choices.size(), 1);
   for (std::size_t i = 0; i < choices.size(); ++i) {
@@ -116,7 +117,10 @@ void allow_for_crowding(std::vector<Choice>& choices) {
       crowds[j] += std::exp(-gap);
     }
   }
-  for (std::size_t i = 0; i < choices.size(); ++i) choices[i].share /= crowds[i];
+  std::vector<double> shares;
+  for (std::size_t i = 0; i < choices.size(); ++i) shares.push_back(choices[i].share / crowds[i]);
+  shares = evened_by_kind(choices, std::move(shares), power_to_explore);
+  for (std::size_t i = 0; i < choices.size(); ++i) choices[i].share = shares[i];
 }
 
 /// The ways that start at ages above `after` and up to `until`, from the likeliest.

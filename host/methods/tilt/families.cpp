@@ -1,8 +1,10 @@
 #include "host/methods/tilt/families.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
+#include "host/methods/tilt/lumps.hpp"
 #include "host/support/roots.hpp"
 
 namespace raretail::tilt {
@@ -105,6 +107,10 @@ std::vector<Family> Families::first() const {
       family.overtakes = overtakes;
     }
   }
+  // With no time for a long build-up, a push that lasted through the wait would need too much work.
+  if (auto const horizon = event_->model->measure.horizon;
+      horizon && static_cast<double>(*horizon) < event_->wait)
+    families.push_back({.later = crossing(0, event_->links.size()), .ahead = true});
   return families;
 }
 
@@ -214,6 +220,26 @@ std::vector<Family> Families::lingering() const {
   return families;
 }
 
+std::vector<Family> Families::longest_periods() const {
+  std::vector<Family> families;
+  for (std::size_t f = 0; f < flows_->size(); ++f) {
+    Tilter const& tilter = *(*tilters_)[f];
+    double const work = tilter.largest_lump;
+    if (tilter.longest_lump <= 1 || work == infinity || flows_->size() == 1) continue;
+    auto leg = with_lumps(tilter,
+                          {.begin = event_->wait,
+                           .end = event_->wait + tilter.longest_lump,
+                           .theta = 1 / work,
+                           .cap = 2 * work},
+                          1);
+    if (!leg) continue;
+    leg->effect.extra = leg->effect.lump = work;
+    auto const others = flows_that([&](std::size_t other) { return other != f; });
+    families.push_back({.later = others, .given = {{f, *leg}}});
+  }
+  return families;
+}
+
 /// A flow that no tilt can make quiet is hoped to be silent.
 Leg Families::lull_of(std::size_t flow, Leg lull) const {
   lull.fixed = !(*tilters_)[flow]->lulls;
@@ -272,6 +298,10 @@ Way Families::shape_of(Family const& family, double oldest, double at, double yo
                        .pull = earlier ? shared : 1};
     }
     keep_ahead((*flows_)[f], shape.legs[f]);
+    if (family.ahead && family.later[f]) {
+      auto const hops = static_cast<double>(event_->links.size());
+      shape.legs[f].begin = std::max(shape.legs[f].begin, event_->wait - hops);
+    }
     if (family.overtakes && family.later[f] && (*tilters_)[f]->is_sudden() && youngest >= 1)
       shape.legs[f] = {.begin = youngest - 1, .end = youngest, .pull = 1};
     if (earlier && family.holds_back && !family.later[f])
@@ -281,6 +311,7 @@ Way Families::shape_of(Family const& family, double oldest, double at, double yo
     shape.legs[f].as_packet =
         family.pulse && family.later[f] && packet && packet->kind != Law::Kind::constant;
   }
+  if (family.given) shape.legs[family.given->first] = family.given->second;
   return shape;
 }
 

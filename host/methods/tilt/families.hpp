@@ -21,7 +21,10 @@ struct Family {
   bool saves = false;          // they fall quiet before the break instead, and so save tokens
   bool sudden = false;         // the break is always among the last slots
   bool holds_back = false;     // the earlier flows only hold up others, which then come in a rush
+  bool ahead = false;          // the push stops soon after the probe has come
   double toll = 0;             // as in Way
+  /// A flow whose leg is the same in all of its ways.
+  std::optional<std::pair<std::size_t, Leg>> given{};
   std::size_t number = 0;
 };
 
@@ -43,6 +46,10 @@ class Families {
   /// Those in which one backlog, however old, takes capacity or room, and a brief burst does the
   /// rest.
   [[nodiscard]] std::vector<Family> lingering() const;
+
+  /// Those in which a seldom source is ON for as long as it can be, and the others add what that
+  /// lacks.
+  [[nodiscard]] std::vector<Family> longest_periods() const;
 
   /// A way with no strength yet. The break is `at`, and the legs leave out the ages below
   /// `youngest`.

@@ -130,6 +130,7 @@ class TabledTilter final : public GriddedTilter {
     most_pushes = most_tabled_pushes;
     if (!is_seldom) return;
     largest_lump = source.rate * largest_of(source.on);
+    longest_lump = std::ceil(largest_of(source.on));
     lengths_.emplace(source.on, false);
   }
 

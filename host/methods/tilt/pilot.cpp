@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "host/engine/pilot.hpp"
+#include "host/methods/tilt/kinds.hpp"
 #include "host/methods/tilt/story.hpp"
 #include "host/methods/tilt/surveys.hpp"
 #include "host/methods/tilt/variants.hpp"
@@ -49,9 +50,11 @@ Pilot::Pilot(Problem const& problem, Term& term)
 
 void Pilot::vary(Replication random) {
   if (!term_->is_first() || !explores_) return;
-  std::vector<double> const credits = credits_seen();
   std::vector<double> const shares = term_->experiment.shares();
   std::vector<Choice> parents = term_->design().ways;
+  std::vector<double> const seen = credits_seen();
+  // A kind that is drawn poorly looks smaller than it is, and has the most to gain from variants.
+  std::vector<double> const credits = evened_by_kind(parents, seen, power_to_explore);
   std::size_t const listed = term_->listed.ways.size();
   std::vector<Choice> variants;
   std::vector<double> next;
@@ -63,7 +66,7 @@ void Pilot::vary(Replication random) {
     if (i >= listed)
       variants.push_back({.share = variant_share * credit, .roles = parents[i].roles});
     next.push_back(shares[i]);
-    if (!credits.empty()) earlier_.push_back(credit);
+    if (!credits.empty()) earlier_.push_back(seen[i]);
   }
   auto const fresh = variants_of(parents, new_variants, term_->event, tilters_for(*problem_),
                                  term_->experiment.params().edges, random);
@@ -196,7 +199,8 @@ std::vector<double> Pilot::credits_seen() const {
 
 /// Some of the first shares stay, since a pilot cannot tell what it has not seen.
 std::vector<double> Pilot::learned_shares() const {
-  std::vector<double> shares = credits_seen();
+  std::vector<double> shares =
+      evened_by_kind(term_->design().ways, credits_seen(), power_to_estimate);
   if (shares.empty()) return first_shares_;
   for (std::size_t way = 0; way < shares.size(); ++way)
     shares[way] = 0.3 * first_shares_[way] + 0.7 * shares[way];

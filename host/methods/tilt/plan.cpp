@@ -135,11 +135,12 @@ void doubt_if_policed(Problem const& problem, Survey const& survey, LevelPlan& l
   }
 }
 
-/// The way of two lumps scores so evenly that it hides any other, and a delay has many others.
+/// Their rival is one lump and a surge at a later link in the very slot that the probe gets there,
+/// which mean traffic is too coarse to find.
 void doubt_if_two_lumps(Event const& event, Survey const& survey, LevelPlan& level) {
   auto const has_two = [](Leg const& leg) { return leg.boost > 0 && leg.effect.lumps() > 1.5; };
-  if (event.scored != Scored::delay || survey.ways.empty() || !level.doubt.empty() ||
-      std::ranges::none_of(survey.ways.front().legs, has_two))
+  if (event.scored != Scored::delay || event.links.size() == 1 || survey.ways.empty() ||
+      !level.doubt.empty() || std::ranges::none_of(survey.ways.front().legs, has_two))
     return;
   level.doubt = "this delay takes two seldom bursts, and the estimate may be too low";
   level.advice = "allow for twice as much";
@@ -175,13 +176,14 @@ Terms add_level(Problem const& problem, double value, Plan& plan) {
   doubt_if_policed(problem, survey, level);
   doubt_if_two_lumps(event, survey, level);
   plan.levels.push_back(std::move(level));
+  auto const lumps = watched_lumps(event, tilters_for(problem));
   Terms terms;
   for (std::size_t i = 0; i < horizon.spans.size(); ++i) {
     Extent const extent{.span = horizon.spans[i],
                         .shorter = i > 0 ? horizon.spans[i - 1] : 0,
                         .moments = std::min(moments, horizon.spans.front())};
     Design design = design_of(event, survey, extent.span, extent.shorter);
-    design = with_watched_lumps(std::move(design), watched_lumps(event, tilters_for(problem)));
+    design = with_watched_lumps(std::move(design), lumps);
     if (i == 0)
       design = with_any_lumps(std::move(design), event, tilters_for(problem), extent.span);
     terms.emplace_back(problem, event, std::move(design), extent, horizon.shares[i]);

@@ -242,18 +242,22 @@ std::size_t Strength::lumpiest_of(Way const& way) const {
 }
 
 /// A theta that makes seldom lumps come also makes them all about as large as the cap. Yet several
-/// may share the work unevenly, and a smaller one may leave more to the other flows.
-void Strength::add_boosted(Way way, std::size_t flow, Leg const& leg, double lumps,
-                           std::vector<Way>& found) {
+/// may share the work unevenly.
+void Strength::add_uneven(Way way, std::size_t flow, double lumps, std::vector<Way>& found) const {
+  // Few of its draws have that many lumps, enough work, and both at the right time.
+  constexpr double usual_shortfall = 3;
+  Leg& leg = way.legs[flow];
+  auto const boosted = with_boost(*(*tilters_)[flow], leg, lumps, leg.effect.extra);
+  if (!boosted) return;
+  leg = *boosted;
+  add_up(way);
+  way.likely += usual_shortfall;
+  found.push_back(softened(*tilters_, std::move(way)));
+}
+
+/// A seldom lump that is smaller than that of `leg` may leave more to the other flows.
+void Strength::add_smaller(Way way, std::size_t flow, Leg const& leg, std::vector<Way>& found) {
   Tilter const& tilter = *(*tilters_)[flow];
-  if (lumps > 1) {
-    auto const boosted = with_boost(tilter, leg, lumps, leg.effect.extra);
-    if (!boosted) return;
-    way.legs[flow] = *boosted;
-    add_up(way);
-    found.push_back(softened(*tilters_, std::move(way)));
-    return;
-  }
   double last = infinity;
   for (double const share : {0.75, 0.5, 0.25}) {
     auto const boosted = with_boost(tilter, leg, 1, share * leg.effect.lump);
@@ -292,14 +296,17 @@ void Strength::settle(Way way, int depth, std::vector<Way>& found) {
   double const needed = std::max(std::ceil(lumps - shortfall), fewest_lumps(flow, leg));
   if (several) way.likely += leg.effect.cost * std::clamp(needed / lumps - 1, 0.0, 1.0);
   found.push_back(softened(*tilters_, way));
-  if (lumps > 0 && depth < 2 && (*tilters_)[flow]->is_seldom)
-    add_boosted(several ? way : untrimmed, flow, leg, several ? needed : 1, found);
+  if (lumps > 0 && depth < 2 && (*tilters_)[flow]->is_seldom) {
+    if (several) add_uneven(way, flow, needed, found);
+    if (!several) add_smaller(untrimmed, flow, leg, found);
+  }
   if (lumps > 1 + shortfall && depth == 0) add_stepped(*(*tilters_)[flow], way, flow, found);
   if (depth == 2 || (!whole && !several)) return;
   if (auto const fewer =
           whole ? whole : with_lumps(*(*tilters_)[flow], leg, std::max(std::floor(lumps), 1.0))) {
-    way.legs[flow] = *fewer;
-    settle(way, depth + 1, found);
+    Way rest = whole ? way : untrimmed;
+    rest.legs[flow] = *fewer;
+    settle(rest, depth + 1, found);
   }
   untrimmed.legs[flow] = {};
   if (whole && std::ranges::any_of(untrimmed.legs, &Leg::is_free))

@@ -37,8 +37,8 @@ class Strength {
   void trim_ages(Way& way);
   [[nodiscard]] double fewest_lumps(std::size_t flow, Leg const& leg) const;
   [[nodiscard]] std::size_t lumpiest_of(Way const& way) const;
-  void add_boosted(Way way, std::size_t flow, Leg const& leg, double lumps,
-                   std::vector<Way>& found);
+  void add_uneven(Way way, std::size_t flow, double lumps, std::vector<Way>& found) const;
+  void add_smaller(Way way, std::size_t flow, Leg const& leg, std::vector<Way>& found);
   void settle(Way way, int depth, std::vector<Way>& found);
   double cap_of(std::size_t flow, Way const& way);
 

@@ -75,6 +75,11 @@ class Surveyor {
     take(families_.quiet());
     take(families_.lingering());
     for (std::size_t i = 0; i < families.size(); ++i) fill_in(families[i], costs[i]);
+    std::size_t number = families.size();
+    for (Family family : families_.longest_periods()) {
+      family.number = number++;
+      add_around_given(family);
+    }
     refine();
     std::erase_if(survey_.ways, std::mem_fn(&Way::is_hollow));
     add_hopes();
@@ -212,6 +217,19 @@ class Surveyor {
     return costs;
   }
 
+  /// From the start of the given leg, which is seldom among `ages_`, to ever older ones.
+  void add_around_given(Family const& family) {
+    theta_ = 0;
+    double const first = family.given ? family.given->second.end : infinity;
+    double least = infinity;
+    for (double before = 0; first + before <= ages_.back() && (*has_time_)();
+         before = std::ceil(1.6 * before + 0.5)) {
+      double const cost = add(family, first + before, 0, 0).cost;
+      if (cost > least + 3 || before > 4 * first || (cost < infinity && theta_ == 0)) break;
+      least = std::min(least, cost);
+    }
+  }
+
   [[nodiscard]] double likeliest_start() const {
     return survey_.ways.empty() ? infinity
                                 : std::ranges::min_element(survey_.ways, {}, &Way::likely)->oldest;
@@ -234,10 +252,10 @@ class Surveyor {
           around < survey_.best + near || (around == least && least < 1.5 * survey_.best + near);
       if ((!wanted && !blind) || !(*has_time_)()) continue;
       // Lumps come at any time within a leg, and heavy tails have many starts that matter.
-      if (family.breaks && memory_ == infinity && (around > survey_.best + 4 || start % 2 == 0))
-        continue;
-      Found const found =
-          add_start(family, ages_[start], memory_ == infinity ? breaks / 2 : breaks);
+      // Only at the first start does a batch come all at once, as a real one does.
+      bool const sparing = memory_ == infinity && start > first_start_;
+      if (family.breaks && sparing && (around > survey_.best + 4 || start % 2 == 0)) continue;
+      Found const found = add_start(family, ages_[start], sparing ? breaks / 2 : breaks);
       if (family.breaks || family.pulse) continue;
       Pair<double> const here{.first = ages_[start], .second = found.cost};
       if (last.first == ages_[start - 1] && start > first_start_)

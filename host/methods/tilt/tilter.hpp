@@ -80,6 +80,7 @@ class Tilter {
   bool is_even = false;     // a push raises all of its slots alike, and never just one of them
   bool lulls = false;       // theta may be below 0, and a push may have a Lull
   double largest_lump = infinity;  // if it is seldom
+  double longest_lump = 1;         // the slots over which that comes
   Index most_pushes = 1 << 16;
 };
 
@@ -100,10 +101,6 @@ class GriddedTilter : public Tilter {
 
   std::shared_ptr<Known> known_ = std::make_shared<Known>();
 };
-
-/// A source that is active less often than this is capped like a heavy tail. A plain tilt could
-/// make it common only by making its lumps far too large.
-inline constexpr double seldom_active = 1e-3;
 
 /// Lends tables that are known not to be empty.
 inline constexpr auto first_of = [](auto const& values) { return values.data(); };

@@ -215,8 +215,13 @@ class Varier {
     Leg& leg = role.leg;
     double const shift = (2 * stream_.uniform() - 1) * 0.7 * (leg.end - leg.begin + 1);
     double const u = stream_.uniform();
-    return set_ages(role.flow, leg, u < 0.6 ? nearest_age(leg.begin + shift) : leg.begin,
-                    u > 0.3 ? nearest_age(leg.end + shift) : leg.end, stream_.uniform() < 0.5);
+    // A brief surge may have to come in a slot at which no listed way has an edge.
+    auto const moved = [&](double age) {
+      return leg.end - leg.begin > 8 ? nearest_age(age + shift)
+                                     : std::clamp(std::round(age + shift), 0.0, ages_.back());
+    };
+    return set_ages(role.flow, leg, u < 0.6 ? moved(leg.begin) : leg.begin,
+                    u > 0.3 ? moved(leg.end) : leg.end, stream_.uniform() < 0.5);
   }
 
   bool stretch(Role& role, double factor, bool same_work) const {

@@ -1,0 +1,82 @@
+// Events with two kinds of way, of which one is easy to draw and could hide the other. The exact
+// answers are those of bench/search --edges, whose seeds are given.
+#include "host/methods/tilt/kinds.hpp"
+#include "tests/methods/tilt_support.hpp"
+
+namespace raretail::test {
+namespace {
+
+TEST(TiltedRivals, KindsAreEvenedButNotTheWaysWithinOne) {
+  auto const pushing = [](std::size_t flow) {
+    return tilt::Choice{.roles = {{.flow = flow, .leg = {.effect = {.cost = 20}}}}};
+  };
+  std::vector const ways = {pushing(0), pushing(0), pushing(1)};
+  auto const shares = tilt::evened_by_kind(ways, {0.666, 0.333, 0.001}, 0.35);
+  EXPECT_NEAR(shares[0] + shares[1] + shares[2], 1, 1e-12);
+  EXPECT_NEAR(shares[0] / shares[1], 2, 1e-12);
+  EXPECT_GT(shares[2], 0.05);
+  EXPECT_LT(shares[2], shares[1]);
+}
+
+TEST(TiltedRivals, OneLongestPeriodMayMeetEveryOtherSourceAtItsPeak) {
+  // Seed 2096. That brings 84, and makes 60% of the answer. Two shorter periods make the rest.
+  Scenario const asked = Scenario::parse(R"(
+    link.capacity = 9
+    measure.levels = [83]
+    [[source]]
+    model = "onoff"
+    count = 6
+    rate = 1
+    on = {law = "geometric", mean = 8.8}
+    off = {law = "geometric", mean = 14}
+    [[source]]
+    model = "onoff"
+    rate = 7
+    on = {law = "zeta", shape = 1.9, max = 21}
+    off = {law = "geometric", mean = 14000})");
+  for (std::uint64_t seed = 1; seed <= 2; ++seed) {
+    Options const options{.method = "tilt", .backend = "cpu", .seed = seed, .replications = 60'000};
+    EXPECT_TRUE(agrees(run(asked, options).results[0], 2.51248e-17)) << seed;
+  }
+}
+
+TEST(TiltedRivals, OnePeriodAndASurgeMayDelayAsLongAsTwoPeriods) {
+  // Seed 2137.
+  EXPECT_TRUE(agrees(
+      tilted(scenario("capacity = 2, scheduler = 'priority'",
+                      "model = 'batch', probability = 0.26, size = {law = 'zeta', shape = 1.8, max "
+                      "= 20}, priority = 2}, {model = 'poisson', rate = 0.51, priority = 1}, "
+                      "{model = 'onoff', rate = 8, on = {law = 'zeta', shape = 1.3, max = 19}, off "
+                      "= {law = 'geometric', mean = 6.4e6}, priority = 1",
+                      "quantity = 'delay', source = 2, levels = 70"),
+             0.05),
+      4.89942e-15));
+}
+
+TEST(TiltedRivals, OnAPathADelayThatTakesTwoBatchesIsFlagged) {
+  // Seed 2131. One batch and a surge at link 2 make 40% of the answer, and are seldom drawn.
+  Scenario const asked = scenario(
+      "capacity = 1}, {capacity = 2, buffer = 51",
+      "model = 'onoff', rate = 1, on = {law = 'geometric', mean = 2.2}, off = {law = 'zeta', shape "
+      "= 1.5, max = 7}}, {model = 'poisson', rate = 0.15, links = [2]}, {model = 'batch', "
+      "probability = 1.1e-6, size = {law = 'zeta', shape = 1.5, max = 22}",
+      "quantity = 'delay', source = 1, horizon = 53, levels = 23");
+  EXPECT_THAT(run(asked, {.backend = "cpu", .replications = 5000}).results[0].note,
+              HasSubstr("two seldom bursts"));
+}
+
+TEST(TiltedRivals, AWaitMayBeFarLongerThanTheHorizon) {
+  // Seed 2083.
+  Result const result =
+      run(scenario("capacity = 1",
+                   "model = 'poisson', rate = 0.22, policer = {rate = 1, burst = 2}}, {model = "
+                   "'onoff', rate = 5, on = {law = 'zeta', shape = 1.8, max = 25}, off = {law = "
+                   "'geometric', mean = 3.6e6}",
+                   "quantity = 'delay', source = 1, horizon = 3, levels = 15.5"),
+          {.backend = "cpu", .replications = 20'000});
+  EXPECT_EQ(result.method, "tilt");
+  EXPECT_TRUE(agrees(result.results[0], 3.01036e-10));
+}
+
+}  // namespace
+}  // namespace raretail::test
