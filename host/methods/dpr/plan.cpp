@@ -33,7 +33,7 @@ bool needs_a_witness(Model const& model) {
   for (SourceClass const& source : model.traffic.classes) {
     bool const jumps = source.batches || (source.periods && source.periods->are_bursts());
     if (jumps && !model.link().service) return true;
-    if (std::ranges::none_of(source.laws | std::views::values, is_heavy)) continue;
+    if (!source.has_heavy_law()) continue;
     heavy += static_cast<double>(source.packets ? source.packets->count
                                                 : source.periods.value_or(Periods{}).count);
   }
@@ -53,8 +53,7 @@ std::string doubt_on_network(Problem const& problem) {
   if (model.measure.quantity == Quantity::delay && bucket && bucket->shapes)
     return too_deep("with subsets that do not see a shaper's tokens run out");
   for (SourceClass const& source : model.traffic.classes) {
-    if (std::ranges::any_of(source.laws | std::views::values, is_heavy))
-      return too_deep("with heavy tails");
+    if (source.has_heavy_law()) return too_deep("with heavy tails");
   }
   return {};
 }

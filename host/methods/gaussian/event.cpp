@@ -40,12 +40,9 @@ Profile profile_of(Problem const& problem, Boundary const& boundary, double buff
 double asymptote_of(Event const& event) {
   Boundary const& boundary = event.profile.boundary;
   double distance = boundary.distance(event.profile.likeliest);
-  if (auto const hurst = event.covariance().fgn_hurst(); hurst && event.margin() > 0) {
-    double const time = event.level / (event.margin() / *hurst - event.margin());
-    if (!event.transient || time <= event.profile.horizon) {
-      distance = event.level > 0 ? boundary.distance(time) : 0;
-    }
-  }
+  if (auto const time = boundary.nearest_time();
+      time && (!event.transient || *time <= event.profile.horizon))
+    distance = event.level > 0 ? boundary.distance(*time) : 0;
   return distance > 0 ? std::exp(-distance * distance / 2) : 1;
 }
 

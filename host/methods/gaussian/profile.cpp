@@ -32,9 +32,9 @@ double log_crossings(Stretch const& stretch) {
 
 /// The time with the largest tail, where the tails are known to rise to it and then fall.
 std::optional<double> only_peak(Boundary const& boundary) {
-  auto const hurst = boundary.covariance->fgn_hurst();
-  if (!hurst || boundary.level < 0 || boundary.margin <= 0) return {};
-  return std::max(std::round(boundary.level / boundary.margin * *hurst / (1 - *hurst)), 1.0);
+  auto const time = boundary.nearest_time();
+  if (!time || boundary.level < 0) return {};
+  return std::max(std::round(*time), 1.0);
 }
 
 }  // namespace
@@ -46,6 +46,12 @@ double Boundary::distance(double time) const {
 
 double Boundary::theta(double time) const {
   return at(time) / std::max(covariance->variance(time), 1e-300);
+}
+
+std::optional<double> Boundary::nearest_time() const {
+  auto const hurst = covariance->fgn_hurst();
+  if (!hurst || margin <= 0) return {};
+  return level / (margin / *hurst - margin);
 }
 
 double time_of_variance(Covariance const& covariance, double variance, double latest) {

@@ -18,6 +18,8 @@ struct Boundary {
   [[nodiscard]] double distance(double time) const;
   /// The tilt that puts the mean of W(time) on the boundary.
   [[nodiscard]] double theta(double time) const;
+  /// For FGN below capacity, the time with the least distance, if time were continuous.
+  [[nodiscard]] std::optional<double> nearest_time() const;
 };
 
 /// The slots after the previous stretch's `time`, up to and including this one's.
