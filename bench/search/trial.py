@@ -9,6 +9,7 @@ from typing import Any
 from chain_sources import Table
 
 ONE_CORE = ("--backend", "cpu", "--threads", "1")
+PATIENCE = 300
 
 
 def inline(value: Any) -> str:
@@ -37,7 +38,10 @@ def trial(case: Table, file: Path, program: Path, options: list[str]) -> Table:
     seed = ["--seed", str(case["seed"] + 1)]
     words = [str(program), "run", str(file), "--json", *ONE_CORE, *seed, *options]
     before = children_seconds()
-    done = subprocess.run(words, capture_output=True, text=True, check=False)
+    try:
+        done = subprocess.run(words, capture_output=True, text=True, check=False, timeout=PATIENCE)
+    except subprocess.TimeoutExpired:
+        done = subprocess.CompletedProcess(words, -1, "", f"no end after {PATIENCE} s")
     record = case | {"file": str(file), "cpu_seconds": children_seconds() - before}
     if done.returncode != 0:
         return record | {"error": f"status {done.returncode}: {done.stderr.strip()}"}

@@ -1,8 +1,10 @@
 // Roots and minima of functions.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
+#include <limits>
 #include <vector>
 
 namespace raretail {
@@ -15,6 +17,7 @@ double find_root(Curve const& rising, double low, double high);
 /// The least x between the two at which `holds`, to a share `tolerance` of it.
 template <class Holds>
 double least_that(Holds holds, double low, double high, double tolerance) {
+  low = std::max(low, std::numeric_limits<double>::min());  // or the middle would never move
   while (high > low * (1 + tolerance)) {
     double const middle = std::sqrt(low) * std::sqrt(high);
     (holds(middle) ? high : low) = middle;

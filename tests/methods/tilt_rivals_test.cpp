@@ -65,6 +65,20 @@ TEST(TiltedRivals, OnAPathADelayThatTakesTwoBatchesIsFlagged) {
               HasSubstr("two seldom bursts"));
 }
 
+TEST(TiltedRivals, AFlowThatIsNotNeededIsPushedNoFurther) {
+  // Seed 3090. The batch does it alone, so the search for the ON/OFF source's push goes towards 0.
+  Scenario const asked = scenario(
+      "capacity = 6, scheduler = 'priority'",
+      "model = 'poisson', rate = 2.7, priority = 2}, {model = 'onoff', rate = 3, on = {law = "
+      "'geometric', mean = 1.7}, off = {law = 'constant', mean = 1}, priority = 2}, {model = "
+      "'batch', probability = 0.00011, size = {law = 'constant', mean = 50}, priority = 1",
+      "quantity = 'delay', source = 3, levels = [7, 8, 10]");
+  Result const result = run(asked, {.backend = "cpu", .rel_error = 0.05});
+  EXPECT_TRUE(agrees(result.results[0], 1.10339e-4));
+  EXPECT_TRUE(agrees(result.results[1], 3.39024e-7));
+  EXPECT_TRUE(agrees(result.results[2], 1.81745e-7));
+}
+
 TEST(TiltedRivals, AWaitMayBeFarLongerThanTheHorizon) {
   // Seed 2083.
   Result const result =

@@ -35,7 +35,7 @@ NetworkLayout Event::lay_out(std::vector<Link> const& path, std::vector<Flow> co
 double Event::most_work(double slots) const {
   double bursts = 0;
   for (Flow const& flow : model->traffic.flows) bursts += flow.bucket ? flow.bucket->burst : 0;
-  return std::ranges::max(links, {}, &Link::capacity).capacity * slots + bursts +
+  return std::ranges::max_element(links, {}, &Link::capacity)->capacity * slots + bursts +
          (scored == Scored::delay ? 0 : std::max(low, 0.0));
 }
 

@@ -74,6 +74,8 @@ Effect GriddedTilter::effect(double slots, double theta, double cap) const {
 
 Effect GriddedTilter::interpolated(double slots, double theta, double cap) const {
   constexpr double step = 0.08;
+  // The tables would show only their rounding, which can pass for any amount of work.
+  if (most_theta < infinity && theta * slots < 1e-8 * most_theta) return {};
   auto const at = [&](double point) {
     auto const [found, is_new] = known_->try_emplace({slots, cap, point});
     if (is_new) found->second = worked_out(slots, std::exp(step * point), cap);
