@@ -45,11 +45,9 @@ double forecast_long_period(Problem const& problem) {
 
 Plan plan_long_period(Problem const& problem) {
   Plan plan = slotted::plan_long_period(problem);
-  if (!slotted::misfits_long_period(problem.model) || !tilt::covers(problem.model)) return plan;
-  Check const check{.plan = tilt::plan,
-                    .method = "tilt",
-                    .fault = "long-period can miss ways that need a source which is seldom ON"};
-  add_witnesses(problem, check, plan);
+  auto const fault = slotted::misfit_of_long_period(problem.model);
+  if (!fault.empty() && tilt::covers(problem.model))
+    add_witnesses(problem, {.plan = tilt::plan, .method = "tilt", .fault = fault}, plan);
   return plan;
 }
 
@@ -102,7 +100,7 @@ std::vector<Method> const& all_methods() {
        forecast_long_period,
        plan_long_period,
        false,
-       3},
+       4},
       {"plain",
        {"warm_up", "window"},
        packet::covers_plain,

@@ -1,5 +1,5 @@
 // Events with two kinds of way, of which one is easy to draw and could hide the other. The exact
-// answers are those of bench/search --edges, whose seeds are given.
+// answers are those of bench/search, whose seeds are given. Those below 4000 are of --edges.
 #include "host/methods/tilt/kinds.hpp"
 #include "tests/methods/tilt_support.hpp"
 
@@ -77,6 +77,43 @@ TEST(TiltedRivals, AFlowThatIsNotNeededIsPushedNoFurther) {
   EXPECT_TRUE(agrees(result.results[0], 1.10339e-4));
   EXPECT_TRUE(agrees(result.results[1], 3.39024e-7));
   EXPECT_TRUE(agrees(result.results[2], 1.81745e-7));
+}
+
+TEST(TiltedRivals, OneLargeCommonBatchMayBeFarLikelierThanASeldomSource) {
+  // Seed 700005. The seldom source makes 0.5% of the answer.
+  EXPECT_TRUE(agrees(
+      tilted(scenario("capacity = 4",
+                      "model = 'batch', probability = 0.049, size = {law = 'geometric', mean = "
+                      "4.3}}, {model = 'onoff', rate = 4, on = {law = 'constant', mean = 2}, off = "
+                      "{law = 'zeta', shape = 1.4, max = 3}}, {model = 'onoff', rate = 17, on = "
+                      "{law = 'geometric', mean = 1.4}, off = {law = 'geometric', mean = 2.3e6}",
+                      "quantity = 'delay', source = 3, horizon = 3, levels = 7")),
+      6.11906e-5));
+}
+
+TEST(TiltedRivals, AShortWaitAtOneLinkMayAddToABatchAtTheNext) {
+  // Seed 700169. A quarter of the answer has the batch come after the probe has set out.
+  EXPECT_TRUE(agrees(
+      tilted(scenario("capacity = 3}, {capacity = 7",
+                      "model = 'poisson', rate = 1.5}, {model = 'batch', probability = 0.22, size "
+                      "= {law = 'geometric', mean = 1.7}, links = [2]}, {model = 'batch', "
+                      "probability = 0.021, size = {law = 'geometric', mean = 3.1}, links = [2]",
+                      "quantity = 'delay', source = 1, levels = 8"),
+             0.05),
+      2.42495e-12));
+}
+
+TEST(TiltedRivals, ABuildUpAtThePeakMayHaveJustOneLength) {
+  // Seed 700292. It takes seven slots, and long-period has spans of six and eight.
+  Scenario const asked = scenario(
+      "capacity = 13",
+      "model = 'onoff', rate = 4, on = {law = 'constant', mean = 3}, off = {law = 'geometric', "
+      "mean = 2.5}}, {model = 'onoff', count = 6, rate = 2, on = {law = 'geometric', mean = 3.4}, "
+      "off = {law = 'geometric', mean = 15}",
+      "horizon = 8, levels = 16");
+  EXPECT_TRUE(agrees(run(asked, {.backend = "cpu"}).results[0], 1.03759e-11));
+  EXPECT_THAT(run(asked, {.method = "long-period", .backend = "cpu"}).results[0].note,
+              HasSubstr("at their peak"));
 }
 
 TEST(TiltedRivals, AWaitMayBeFarLongerThanTheHorizon) {

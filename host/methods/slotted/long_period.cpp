@@ -157,6 +157,12 @@ std::vector<double> weights_from(std::vector<double> shares, std::vector<Policy>
   return shares;
 }
 
+/// With no heavy tail replications are short, so it costs little to wait for the large scores.
+bool can_be_patient(Problem const& problem) {
+  return problem.goal.precision() < 0.07 &&
+         std::ranges::none_of(problem.model.traffic.classes, &SourceClass::has_heavy_law);
+}
+
 class Tuner {
  public:
   Tuner(Problem const& problem, Range range, Profile const& profile, Mixture const& mixture)
@@ -245,7 +251,7 @@ class Tuner {
             .simulator = params_, .paths = paths_, .single_precision = problem_->single_precision}),
         .work = work,
         .chunk = chunk_for(work, paths_ ? 8 : 1),
-        .least = 1024};
+        .least = can_be_patient(*problem_) && work < 1e5 ? 4096 : 1024};
   }
 
  private:
@@ -298,13 +304,25 @@ bool covers_long_period(Model const& model) {
          (model.measure.binned() && model.traffic.mean < model.link().capacity);
 }
 
-bool misfits_long_period(Model const& model) {
+std::string_view misfit_of_long_period(Model const& model) {
   auto const& classes = model.traffic.classes;
-  auto const is_rare = [](SourceClass const& source) {
-    return source.periods && !source.poisson && mean_active(*source.periods) < seldom_active;
-  };
-  return std::ranges::any_of(classes, is_rare) &&
-         std::ranges::none_of(classes, &SourceClass::has_heavy_law) && !model.measure.binned();
+  if (model.measure.binned() || std::ranges::any_of(classes, &SourceClass::has_heavy_law))
+    return {};
+  double const steepest = model.traffic.peak - model.link().capacity;
+  double highest = 0;
+  for (double const level : model.measure.levels) highest = std::max(highest, level);
+  for (SourceClass const& source : classes) {
+    if (!source.periods || source.poisson) continue;
+    Periods const& periods = *source.periods;
+    // The theta that makes it send suits neither the other sources nor the length of its periods.
+    if (mean_active(periods) < seldom_active)
+      return "long-period can miss ways that need a source which is seldom ON";
+    // A steep tilt keeps the sources ON to the end of its span, and so draws no shorter build-up.
+    if (steepest > 0 && steepest <= 3 * periods.rate &&
+        Profile(model, highest).likeliest().linear.theta * periods.rate > 1)
+      return "long-period can miss ways that need nearly all sources at their peak";
+  }
+  return {};
 }
 
 double forecast_long_period(Problem const& problem) {
@@ -334,6 +352,7 @@ Plan plan_long_period(Problem const& problem) {
       continue;
     }
     Mixture const mixture = mixture_for(problem, profile);
+    if (can_be_patient(problem)) level.skew_sought = 0.025;
     level.terms = {{.part = std::ssize(tuners)}};
     tuners.emplace_back(problem, range, profile, mixture);
     level.scale =

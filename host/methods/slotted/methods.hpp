@@ -13,9 +13,8 @@ bool covers_replay(Model const& model);
 Plan plan_replay(Problem const& problem);
 
 bool covers_long_period(Model const& model);
-/// Whether a source is very seldom ON, and no heavy tail is there to take over. The theta that
-/// makes it send then suits neither the other sources nor the length of its periods.
-bool misfits_long_period(Model const& model);
+/// How it can go wrong on a model with no heavy tail, where tilt does better. Otherwise empty.
+std::string_view misfit_of_long_period(Model const& model);
 double forecast_long_period(Problem const& problem);
 Plan plan_long_period(Problem const& problem);
 

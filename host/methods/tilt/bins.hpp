@@ -17,6 +17,7 @@ class Bins {
   /// With `rounded`, each draw goes to the nearest whole number of at least 1.
   Bins(Law const& law, bool rounded);
 
+  [[nodiscard]] Law const& law() const { return law_; }
   [[nodiscard]] Moments moments(double theta, double cap) const;
 
   /// As Tilter::boosted(), for draws that come at random, `expected` times without it.

@@ -32,7 +32,7 @@ bool is_candidate(Model const& model) {
   // These two describe a plain run, which has then been asked for.
   bool const is_set = model.settings().has("warm_up") || model.settings().has("window");
   bool const is_bettered =
-      slotted::covers_long_period(model) && !slotted::misfits_long_period(model);
+      slotted::covers_long_period(model) && slotted::misfit_of_long_period(model).empty();
   return covers(model) && !endless && !is_set && !gaussian::covers(model) &&
          !copula::covers(model) && !is_bettered && !slotted::covers_replay(model) &&
          !batch::covers_exact(model);

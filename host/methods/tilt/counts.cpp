@@ -88,6 +88,10 @@ class BatchTilter final : public Tilter {
     return bins_.boosted(slots * count_ * chance_, lumps, extra, cap, most_theta);
   }
 
+  [[nodiscard]] double batches_above(double work, double slots) const override {
+    return slots * count_ * chance_ * bins_.law().tail(work);
+  }
+
   void add_to(Assembly& assembly, std::vector<Push> pushes) const override {
     TiltedBatches const source{.count = count_, .size = bins_.store(assembly, pushes)};
     SharedTables tables;

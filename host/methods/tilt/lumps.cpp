@@ -28,6 +28,13 @@ std::optional<Leg> with_lumps(Tilter const& tilter, Leg leg, double lumps) {
   return leg;
 }
 
+double cost_of_one(Tilter const& tilter, Leg const& leg, Leg const& whole) {
+  if (leg.cap < infinity) return whole.effect.cost;
+  // Under an exponential tail, the theta that makes a batch sure also makes it far too large.
+  double const cost = -std::log(tilter.batches_above(leg.effect.extra, leg.end - leg.begin));
+  return std::min(std::max(cost, leg.effect.cost), whole.effect.cost);
+}
+
 std::optional<Leg> with_boost(Tilter const& tilter, Leg leg, double lumps, double extra) {
   auto const found = tilter.boosted(leg.end - leg.begin, lumps, extra, leg.cap);
   if (!found || !(found->effect.cost < most_cost)) return {};
@@ -38,19 +45,21 @@ std::optional<Leg> with_boost(Tilter const& tilter, Leg leg, double lumps, doubl
   return leg;
 }
 
-Way softened(Tilters const& tilters, Way way) {
+Way softened(Tilters const& tilters, Way way, double wait) {
   for (std::size_t f = 0; f < way.legs.size(); ++f) {
-    if (Leg& leg = way.legs[f]; f < way.flows() && tilters[f]->is_sudden() && leg.matters() &&
-                                leg.end - leg.begin > 1 && !way.lulls()[f].matters())
+    Leg& leg = way.legs[f];
+    bool const is_batch = f < way.flows() && tilters[f]->is_batched &&
+                          (tilters[f]->is_seldom || (leg.is_lumpy() && leg.begin <= wait));
+    if (is_batch && leg.matters() && leg.end - leg.begin > 1 && !way.lulls()[f].matters())
       leg.begin = std::max(leg.begin - 1 - std::floor((leg.end - leg.begin) / 8), 0.0);
-    Leg lower = way.legs[f];
+    Leg lower = leg;
     if (!lower.is_lumpy() || lower.boost > 0 || lower.effect.lump < 0.7 * lower.cap ||
         lower.effect.lumps() > 1.5)
       continue;
     lower.cap *= 0.85;
-    if (auto const leg = with_lumps(*tilters[f], lower, 1 + shortfall)) {
-      way.legs[f].theta = leg->theta;
-      way.legs[f].cap = leg->cap;
+    if (auto const found = with_lumps(*tilters[f], lower, 1 + shortfall)) {
+      leg.theta = found->theta;
+      leg.cap = found->cap;
     }
   }
   return way;

@@ -252,7 +252,7 @@ void Strength::add_uneven(Way way, std::size_t flow, double lumps, std::vector<W
   leg = *boosted;
   add_up(way);
   way.likely += usual_shortfall;
-  found.push_back(softened(*tilters_, std::move(way)));
+  found.push_back(softened(*tilters_, std::move(way), event_->wait));
 }
 
 /// A seldom lump that is smaller than that of `leg` may leave more to the other flows.
@@ -288,22 +288,22 @@ void Strength::settle(Way way, int depth, std::vector<Way>& found) {
   std::size_t const flow = lumpiest_of(way);
   Leg const leg = way.legs[flow];
   double const lumps = leg.is_free() && leg.is_lumpy() ? leg.effect.lumps() : 0;
+  Tilter const& tilter = *(*tilters_)[flow % way.flows()];
   // Half a lump is half as costly by the mean, but no such thing is ever drawn.
-  auto const whole =
-      lumps > 0 && lumps < 1 - shortfall ? with_lumps(*(*tilters_)[flow], leg, 1) : std::nullopt;
-  if (whole) way.likely += whole->effect.cost - leg.effect.cost;
+  auto const whole = lumps > 0 && lumps < 1 - shortfall ? with_lumps(tilter, leg, 1) : std::nullopt;
+  if (whole) way.likely += cost_of_one(tilter, leg, *whole) - leg.effect.cost;
   bool const several = lumps > 1 + shortfall || (lumps > 0 && fewest_lumps(flow, leg) > 1);
   double const needed = std::max(std::ceil(lumps - shortfall), fewest_lumps(flow, leg));
   if (several) way.likely += leg.effect.cost * std::clamp(needed / lumps - 1, 0.0, 1.0);
-  found.push_back(softened(*tilters_, way));
-  if (lumps > 0 && depth < 2 && (*tilters_)[flow]->is_seldom) {
+  found.push_back(softened(*tilters_, way, event_->wait));
+  if (lumps > 0 && depth < 2 && tilter.is_seldom) {
     if (several) add_uneven(way, flow, needed, found);
     if (!several) add_smaller(untrimmed, flow, leg, found);
   }
-  if (lumps > 1 + shortfall && depth == 0) add_stepped(*(*tilters_)[flow], way, flow, found);
+  if (lumps > 1 + shortfall && depth == 0) add_stepped(tilter, way, flow, found);
   if (depth == 2 || (!whole && !several)) return;
   if (auto const fewer =
-          whole ? whole : with_lumps(*(*tilters_)[flow], leg, std::max(std::floor(lumps), 1.0))) {
+          whole ? whole : with_lumps(tilter, leg, std::max(std::floor(lumps), 1.0))) {
     Way rest = whole ? way : untrimmed;
     rest.legs[flow] = *fewer;
     settle(rest, depth + 1, found);

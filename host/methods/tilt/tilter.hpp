@@ -65,6 +65,8 @@ class Tilter {
                                                        double /*extra*/, double /*cap*/) const {
     return {};
   }
+  /// How many batches of more than that work the slots bring on average, if the flow has any.
+  [[nodiscard]] virtual double batches_above(double /*work*/, double /*slots*/) const { return 0; }
   /// The pushes come with their ages, thetas and cap, with their boost as `per_event`, and with an
   /// `odd_one` of 1 or 0.
   virtual void add_to(Assembly& assembly, std::vector<Push> pushes) const = 0;
