@@ -18,12 +18,18 @@ from pathlib import Path
 from cases import case_of
 from chain_sources import Table
 from closed_forms import check_solver
+from peaks import peak_case_of
 from summary import summarise
 from trial import trial
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
-MAKE_CASES = ("chain*.py", "answers.py", "draw.py", "cases.py")
+MAKE_CASES = ("chain*.py", "answers.py", "draw.py", "cases.py", "peaks.py")
+FAMILIES: dict[str, Callable[[int], Table]] = {
+    "cases": partial(case_of, edge=False),
+    "edges": partial(case_of, edge=True),
+    "peaks": peak_case_of,
+}
 QUICK = 24
 # A few chains grow vast within one step, before their work can be counted.
 MOST_BYTES = 8 << 30
@@ -45,9 +51,9 @@ def kept(file: Path, make: Callable[[], Table]) -> Table:
 
 
 def record_of(
-    cases: Path, runs: Path, program: Path, options: list[str], edge: bool, seed: int
+    cases: Path, runs: Path, program: Path, options: list[str], family: str, seed: int
 ) -> Table:
-    case = kept(cases / f"{seed}.json", partial(case_of, seed, edge))
+    case = kept(cases / f"{seed}.json", partial(FAMILIES[family], seed))
     run = partial(trial, case, cases / f"{seed}.toml", program, options)
     return kept(runs / f"{seed}.json", run)
 
@@ -55,7 +61,9 @@ def record_of(
 def main() -> int:
     parser = argparse.ArgumentParser(prog="bench/search", description=__doc__)
     parser.add_argument("--quick", action="store_true", help=f"{QUICK} scenarios, no time limit")
-    parser.add_argument("--edges", action="store_true", help="levels just past one seldom burst")
+    hard = parser.add_mutually_exclusive_group()
+    hard.add_argument("--edges", action="store_true", help="levels just past one seldom burst")
+    hard.add_argument("--peaks", action="store_true", help="levels that need nearly all sources ON")
     parser.add_argument("--count", type=int, default=1000, help="scenarios (default 1000)")
     parser.add_argument("--first", type=int, default=0, help="the seed of the first (default 0)")
     parser.add_argument("--jobs", type=int, default=1, help="scenarios at a time (default 1)")
@@ -71,11 +79,12 @@ def main() -> int:
     check_solver()
     makers = [file for pattern in MAKE_CASES for file in sorted(HERE.glob(pattern))]
     code = "".join(ast.dump(ast.parse(file.read_text())) for file in makers).encode()
-    cases = folder_for("edges" if given.edges else "cases", code)
+    family = "edges" if given.edges else "peaks" if given.peaks else "cases"
+    cases = folder_for(family, code)
     runs = folder_for("runs", given.program.read_bytes(), *map(str.encode, [cases.name, *options]))
     print(f"Results are kept in {runs}", flush=True)
     with ProcessPoolExecutor(given.jobs) as pool:
-        work = partial(record_of, cases, runs, given.program.resolve(), options, given.edges)
+        work = partial(record_of, cases, runs, given.program.resolve(), options, family)
         records = list(pool.map(work, seeds))
     return 0 if summarise(records, given.quick) else 1
 
