@@ -269,8 +269,10 @@ double Families::most_to_hold(Family const& family, Flow const& holder, Leg cons
 
 /// Work that follows a probe along its route, in its class, cannot delay it. Pushed all through the
 /// wait, a brief build-up would seem to need more work than any way may have.
-void Families::keep_ahead(Flow const& flow, Leg& leg) const {
+void Families::keep_ahead(Family const& family, Flow const& flow, Leg& leg) const {
   if (event_->scored != Scored::delay || leg.end <= event_->wait) return;
+  if (family.ahead)
+    leg.begin = std::max(leg.begin, event_->wait - static_cast<double>(event_->links.size()));
   Flow const& probed = (*flows_)[event_->model->measure.flow.value_or(0)];
   if (flow.links == probed.links && flow.priority == probed.priority && !flow.bucket &&
       !probed.bucket)
@@ -297,11 +299,7 @@ Way Families::shape_of(Family const& family, double oldest, double at, double yo
                        .end = earlier || !family.breaks ? oldest : at,
                        .pull = earlier ? shared : 1};
     }
-    keep_ahead((*flows_)[f], shape.legs[f]);
-    if (family.ahead && family.later[f]) {
-      auto const hops = static_cast<double>(event_->links.size());
-      shape.legs[f].begin = std::max(shape.legs[f].begin, event_->wait - hops);
-    }
+    keep_ahead(family, (*flows_)[f], shape.legs[f]);
     if (family.overtakes && family.later[f] && (*tilters_)[f]->is_sudden() && youngest >= 1)
       shape.legs[f] = {.begin = youngest - 1, .end = youngest, .pull = 1};
     if (earlier && family.holds_back && !family.later[f])

@@ -69,7 +69,7 @@ class Families {
   [[nodiscard]] double most_to_hold(Family const& family, Flow const& holder, Leg const& leg) const;
   [[nodiscard]] bool lingers(Flow const& flow, Index link) const;
   [[nodiscard]] double toll_of_a_burst() const;
-  void keep_ahead(Flow const& flow, Leg& leg) const;
+  void keep_ahead(Family const& family, Flow const& flow, Leg& leg) const;
   void add_lulling(Family family, std::vector<Family>& families) const;
 
   Event const* event_;

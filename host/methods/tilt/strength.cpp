@@ -270,17 +270,21 @@ void Strength::add_smaller(Way way, std::size_t flow, Leg const& leg, std::vecto
   }
 }
 
+/// Of a way that has been fitted. Returns false if it then no longer causes the event.
+bool Strength::trim(Way& way) {
+  if (way.theta <= 0) return true;
+  trim_pulls(way);
+  if (event_->scored != Scored::delay || way.has_packet()) return true;
+  trim_ages(way);
+  return fit(way);
+}
+
 void Strength::settle(Way way, int depth, std::vector<Way>& found) {
   // Flows that are of no use beside a lump may be needed without it.
   Way untrimmed = way;
   if (!fit(way)) return;
   untrimmed.theta = way.theta;
-  if (way.theta > 0) trim_pulls(way);
-  if (way.theta > 0 && event_->scored == Scored::delay && !way.has_packet()) {
-    trim_ages(way);
-    if (!fit(way)) return;
-  }
-  if (way.cost > most_cost) return;
+  if (!trim(way) || way.cost > most_cost) return;
   if (way.has_packet()) {
     found.push_back(std::move(way));
     return;

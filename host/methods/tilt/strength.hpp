@@ -35,6 +35,7 @@ class Strength {
   void set_theta(std::size_t flow, Leg& leg, double theta);
   void trim_pulls(Way& way);
   void trim_ages(Way& way);
+  bool trim(Way& way);
   [[nodiscard]] double fewest_lumps(std::size_t flow, Leg const& leg) const;
   [[nodiscard]] std::size_t lumpiest_of(Way const& way) const;
   void add_uneven(Way way, std::size_t flow, double lumps, std::vector<Way>& found) const;
