@@ -8,6 +8,13 @@
 #include "host/support/roots.hpp"
 
 namespace raretail::tilt {
+namespace {
+
+bool has_uneven_packets(Flow const& flow) {
+  return flow.packet && flow.packet->kind != Law::Kind::constant;
+}
+
+}  // namespace
 
 template <class Has>
 std::vector<bool> Families::flows_that(Has has) const {
@@ -305,9 +312,7 @@ Way Families::shape_of(Family const& family, double oldest, double at, double yo
     if (earlier && family.holds_back && !family.later[f])
       shape.legs[f].most_extra = most_to_hold(family, (*flows_)[f], shape.legs[f]);
     if (!family.lulled.empty() && family.lulled[f]) shape.legs[flows + f] = lull_of(f, lull);
-    auto const& packet = (*flows_)[f].packet;
-    shape.legs[f].as_packet =
-        family.pulse && family.later[f] && packet && packet->kind != Law::Kind::constant;
+    shape.legs[f].as_packet = family.pulse && family.later[f] && has_uneven_packets((*flows_)[f]);
   }
   if (family.given) shape.legs[family.given->first] = family.given->second;
   return shape;
