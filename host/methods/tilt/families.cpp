@@ -10,6 +10,11 @@
 namespace raretail::tilt {
 namespace {
 
+/// A rush gains as much from a lull as from more to hold back, so the two share one theta.
+double shared_pull(Family const& family) {
+  return family.breaks && !family.lulled.empty() && !family.saves ? 0.6 : 1;
+}
+
 bool has_uneven_packets(Flow const& flow) {
   return flow.packet && flow.packet->kind != Law::Kind::constant;
 }
@@ -294,8 +299,7 @@ Way Families::shape_of(Family const& family, double oldest, double at, double yo
             .sudden = family.sudden,
             .saves = family.saves,
             .toll = family.toll};
-  // A rush gains as much from a lull as from more to hold back, so the two share one theta.
-  double const shared = family.breaks && !family.lulled.empty() && !family.saves ? 0.6 : 1;
+  double const shared = shared_pull(family);
   Leg const lull{.begin = family.saves ? at : 0,
                  .end = family.breaks && !family.saves ? at : oldest,
                  .pull = shared};
