@@ -86,17 +86,16 @@ TEST(TiltedLumps, TwoOfAnySizesMayShareWhatNoOneCanBring) {
   expect_well_covered(asked, 5.59763e-15, 200'000);
 }
 
-TEST(TiltedLumps, ADelayMayTakeTwo) {
+TEST(TiltedLumps, SoMayTwoOnPeriods) {
   // Edge seed 112.
-  LevelResult const level = tilted(
+  expect_well_covered(
       scenario("capacity = 2, scheduler = 'priority'",
                "model = 'poisson', rate = 0.56, priority = 2}, {model = 'batch', probability = "
                "0.53, size = {law = 'zeta', shape = 1.4, max = 4}, priority = 2}, {model = "
                "'onoff', rate = 10, on = {law = 'zeta', shape = 2.1, max = 9}, off = {law = "
                "'geometric', mean = 4.3e5}",
                "quantity = 'delay', source = 3, levels = 47"),
-      0.05);
-  EXPECT_TRUE(agrees(level, 2.347e-14));
+      2.347e-14, 60'000);
 }
 
 TEST(TiltedLumps, ASmallOneMayTopUpWhatTheOthersHaveBuilt) {
