@@ -10,7 +10,7 @@ import numpy as np
 from answers import curve, loss
 from chain import Budget
 from chain_sources import Reals, Table, Unsolvable
-from draw import draw_kind, draw_scenario
+from draw import Kind, draw_kind, draw_scenario
 
 WORK = 1.2e9
 # The powers of ten between which answers lie.
@@ -52,6 +52,12 @@ def answered_at_edge(scenario: Table, fraction: float) -> dict[float, float]:
     return answers_at(scenario, chances, levels, least, fraction)
 
 
+def record(seed: int, attempt: int, kind: Kind, scenario: Table, found: dict[float, float]) -> Table:
+    scenario["measure"]["levels"] = list(found)
+    drawn = {"seed": seed, "attempts": attempt + 1, "kind": asdict(kind)}
+    return drawn | {"scenario": scenario, "answers": list(found.values())}
+
+
 def case_of(seed: int, edge: bool) -> Table:
     """A scenario is drawn again only if it has no small chain, or no level in the range."""
     rng = Random(seed)
@@ -69,7 +75,5 @@ def case_of(seed: int, edge: bool) -> Table:
             else:
                 found = answered(scenario, powers, fraction)
             if found:
-                scenario["measure"]["levels"] = list(found)
-                drawn = {"seed": seed, "attempts": attempt + 1, "kind": asdict(kind)}
-                return drawn | {"scenario": scenario, "answers": list(found.values())}
+                return record(seed, attempt, kind, scenario, found)
     raise AssertionError

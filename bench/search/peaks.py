@@ -1,12 +1,11 @@
 """A seed's scenario in which the queue grows only while nearly all ON/OFF sources are ON."""
 
 from contextlib import suppress
-from dataclasses import asdict
 from itertools import count
 from random import Random
 
 from answers import curve
-from cases import WORK, answers_at
+from cases import WORK, answers_at, record
 from chain import Budget
 from chain_sources import Table, Unsolvable
 from draw import Kind, draw_source, mean_of
@@ -39,7 +38,5 @@ def peak_case_of(seed: int) -> Table:
             top = int((chances > RAREST).sum()) - 1
             levels = sorted(level for level in {top, top - 1, top - 3, top * 4 // 5} if level > 0)
             if found := answers_at(scenario, chances, levels, RAREST, 0):
-                measure["levels"] = list(found)
-                drawn = {"seed": seed, "attempts": attempt + 1, "kind": asdict(kind)}
-                return drawn | {"scenario": scenario, "answers": list(found.values())}
+                return record(seed, attempt, kind, scenario, found)
     raise AssertionError

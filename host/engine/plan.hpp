@@ -38,6 +38,9 @@ struct Goal {
     return rel_error ? *rel_error : 1 / std::sqrt(static_cast<double>(replications.value_or(1)));
   }
 
+  /// Whether the run may spend more to see its rare large scores, as one at the default error does.
+  [[nodiscard]] bool is_careful() const { return precision() < 0.07; }
+
   /// Experiments that must be independent take different numbers.
   [[nodiscard]] Replication first(std::uint16_t experiment) const {
     return {.seed = seed, .number = std::uint64_t{experiment} << 48U};
@@ -89,6 +92,9 @@ enum class ScoreKind : std::uint8_t {
   weighted
 };
 
+/// The `skew_sought` of a careful run.
+inline constexpr double careful_skew = 0.025;
+
 struct LevelPlan {
   struct Term {
     Index part = 0;
@@ -106,8 +112,8 @@ struct LevelPlan {
     double std_error = 0;
     std::string doubt;
   };
-  struct Depth {
-    double estimate = 0;  // the least that the method is trusted with
+  struct Bound {
+    double estimate = 0;
     std::string doubt;
   };
 
@@ -128,7 +134,8 @@ struct LevelPlan {
   double skew_sought = infinity;
   std::optional<Alarm> alarm;
   std::optional<Witness> witness;
-  std::optional<Depth> depth;
+  std::optional<Bound> depth;   // the least estimate that the method is trusted with
+  std::optional<Bound> height;  // and the most
 
   std::optional<double> lower_bound;
   std::optional<double> asymptote;

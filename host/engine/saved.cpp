@@ -19,6 +19,9 @@ constexpr auto optional_figures =
         {{"exact", &LevelPlan::exact},
          {"lower_bound", &LevelPlan::lower_bound},
          {"asymptote", &LevelPlan::asymptote}});
+constexpr auto bounds =
+    std::to_array<std::pair<std::string_view, std::optional<LevelPlan::Bound> LevelPlan::*>>(
+        {{"depth", &LevelPlan::depth}, {"height", &LevelPlan::height}});
 
 template <class Item, class Write>
 Value list_by(std::vector<Item> const& items, Write write) {
@@ -117,9 +120,11 @@ Value level_value(LevelPlan const& level) {
     json["witness"]["std_error"].data = level.witness->std_error;
     json["witness"]["doubt"].data = level.witness->doubt;
   }
-  if (level.depth) {
-    json["depth"]["estimate"].data = level.depth->estimate;
-    json["depth"]["doubt"].data = level.depth->doubt;
+  for (auto const& [name, member] : bounds) {
+    if (auto const& bound = level.*member) {
+      json[name]["estimate"].data = bound->estimate;
+      json[name]["doubt"].data = bound->doubt;
+    }
   }
   json["details"] = list_by(level.details, detail_value);
   return json;
@@ -140,9 +145,10 @@ LevelPlan level_from(Stored json) {
                      .std_error = json["witness"]["std_error"].number(),
                      .doubt = json["witness"]["doubt"].text()};
   }
-  if (json.has("depth")) {
-    level.depth = {.estimate = json["depth"]["estimate"].number(),
-                   .doubt = json["depth"]["doubt"].text()};
+  for (auto const& [name, member] : bounds) {
+    if (json.has(name))
+      level.*member = {.estimate = json[name]["estimate"].number(),
+                       .doubt = json[name]["doubt"].text()};
   }
   level.details = items_by(json["details"], detail_from);
   return level;

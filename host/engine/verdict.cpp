@@ -43,6 +43,7 @@ std::string lasting_doubt(LevelPlan const& plan, LevelResult const& result) {
   if (plan.witness && std::fabs(result.estimate - plan.witness->estimate) >
                           2.5 * std::hypot(result.std_error, plan.witness->std_error))
     return plan.witness->doubt;
+  if (plan.height && result.estimate > plan.height->estimate) return plan.height->doubt;
   return plan.depth && result.estimate < plan.depth->estimate ? plan.depth->doubt : "";
 }
 

@@ -131,7 +131,7 @@ std::vector<Method> const& all_methods() {
        by_the_ways<last_resort>,
        network::plan_plain},
       {"plain", {}, tilt::covers_plain, last_resort, tilt::plan_plain},
-      {"tilt", {}, tilt::covers, tilt::forecast, tilt::plan, false, 4},
+      {"tilt", {}, tilt::covers, tilt::forecast, tilt::plan, false, 5},
       {"ta", aggregates, aggregation::covers, nullptr, aggregation::plan_ta, true},
       {"eta", aggregates, aggregation::covers, nullptr, aggregation::plan_eta, true},
       {"eta-fitted",

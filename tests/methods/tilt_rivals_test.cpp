@@ -1,5 +1,5 @@
 // Events with two kinds of way, of which one is easy to draw and could hide the other. The exact
-// answers are those of bench/search, whose seeds are given. Those below 4000 are of --edges.
+// answers are those of bench/search, whose seeds are given. Those below 10000 are of --edges.
 #include "host/methods/tilt/kinds.hpp"
 #include "tests/methods/tilt_support.hpp"
 
@@ -63,6 +63,32 @@ TEST(TiltedRivals, OnAPathADelayThatTakesTwoBatchesIsFlagged) {
       "quantity = 'delay', source = 1, horizon = 53, levels = 23");
   EXPECT_THAT(run(asked, {.backend = "cpu", .replications = 5000}).results[0].note,
               HasSubstr("two seldom bursts"));
+}
+
+TEST(TiltedRivals, ABriefBurstMayHoldAProbeUpOnItsWayToAFullBuffer) {
+  // Seed 800481. The buffer of link 2 can cause a delay of 10 slots, and no more.
+  EXPECT_TRUE(agrees(
+      tilted(scenario("capacity = 4}, {capacity = 2, buffer = 20",
+                      "model = 'onoff', rate = 3, on = {law = 'geometric', mean = 2.3}, off = {law "
+                      "= 'geometric', mean = 5.3}}, {model = 'poisson', rate = 0.14}, {model = "
+                      "'poisson', rate = 0.16, links = [2]",
+                      "quantity = 'delay', source = 1, levels = 10"),
+             0.05),
+      1.14309e-5));
+}
+
+TEST(TiltedRivals, ADelayFarLikelierThanItsListedWaysIsFlaggedAndStaysSoWhenResumed) {
+  // Seed 4096. Link 1 is full, and a surge at link 2 in one slot adds the last slot of the delay.
+  Scenario const asked = scenario(
+      "capacity = 1, buffer = 33}, {capacity = 8",
+      "model = 'batch', probability = 0.13, size = {law = 'geometric', mean = 3.4}}, {model = "
+      "'poisson', rate = 2.8, links = [2]",
+      "quantity = 'delay', source = 1, levels = 33.5");
+  Scratch const scratch;
+  Options const options{
+      .backend = "cpu", .replications = 20'000, .checkpoint = scratch.path("saved")};
+  EXPECT_THAT(run(asked, options).results[0].doubt, HasSubstr("found only by chance"));
+  EXPECT_THAT(run(asked, options).results[0].doubt, HasSubstr("found only by chance"));
 }
 
 TEST(TiltedRivals, AFlowThatIsNotNeededIsPushedNoFurther) {

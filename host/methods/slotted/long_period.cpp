@@ -159,7 +159,7 @@ std::vector<double> weights_from(std::vector<double> shares, std::vector<Policy>
 
 /// With no heavy tail replications are short, so it costs little to wait for the large scores.
 bool can_be_patient(Problem const& problem) {
-  return problem.goal.precision() < 0.07 &&
+  return problem.goal.is_careful() &&
          std::ranges::none_of(problem.model.traffic.classes, &SourceClass::has_heavy_law);
 }
 
@@ -311,17 +311,19 @@ std::string_view misfit_of_long_period(Model const& model) {
   double const steepest = model.traffic.peak - model.link().capacity;
   double highest = 0;
   for (double const level : model.measure.levels) highest = std::max(highest, level);
+  double fastest = 0;  // of the ON/OFF sources
   for (SourceClass const& source : classes) {
     if (!source.periods || source.poisson) continue;
     Periods const& periods = *source.periods;
     // The theta that makes it send suits neither the other sources nor the length of its periods.
     if (mean_active(periods) < seldom_active)
       return "long-period can miss ways that need a source which is seldom ON";
-    // A steep tilt keeps the sources ON to the end of its span, and so draws no shorter build-up.
-    if (steepest > 0 && steepest <= 3 * periods.rate &&
-        Profile(model, highest).likeliest().linear.theta * periods.rate > 1)
-      return "long-period can miss ways that need nearly all sources at their peak";
+    fastest = std::max(fastest, periods.rate);
   }
+  // A steep tilt keeps the sources ON to the end of its span, and so draws no shorter build-up.
+  if (steepest > 0 && steepest <= 3 * fastest &&
+      Profile(model, highest).likeliest().linear.theta * fastest > 1)
+    return "long-period can miss ways that need nearly all sources at their peak";
   return {};
 }
 
@@ -352,7 +354,7 @@ Plan plan_long_period(Problem const& problem) {
       continue;
     }
     Mixture const mixture = mixture_for(problem, profile);
-    if (can_be_patient(problem)) level.skew_sought = 0.025;
+    if (can_be_patient(problem)) level.skew_sought = careful_skew;
     level.terms = {{.part = std::ssize(tuners)}};
     tuners.emplace_back(problem, range, profile, mixture);
     level.scale =

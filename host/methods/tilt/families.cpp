@@ -232,6 +232,28 @@ std::vector<Family> Families::lingering() const {
   return families;
 }
 
+std::vector<Family> Families::held_up() const {
+  std::vector<Family> families;
+  auto const links = route();
+  for (std::size_t hop = 1; hop < links.size(); ++hop) {
+    Index const link = links[hop];
+    if (event_->links[link].buffer == infinity) continue;
+    auto const later = crossing(links.front(), link);
+    auto const add = [&](std::vector<bool> const& earlier) {
+      if (earlier != later)
+        families.push_back({.earlier = earlier, .later = later, .breaks = true, .sudden = true});
+    };
+    auto const here = crossing(link, link);
+    for (std::size_t one = 0; one < here.size(); ++one) {
+      if (here[one]) add(flows_that([&](std::size_t f) { return f == one; }));
+    }
+    auto const before = crossing(links.front(), links[hop - 1]);
+    auto const joining = flows_that([&](std::size_t f) { return here[f] && !before[f]; });
+    if (std::ranges::count(joining, true) > 1) add(joining);
+  }
+  return families;
+}
+
 std::vector<Family> Families::longest_periods() const {
   std::vector<Family> families;
   for (std::size_t f = 0; f < flows_->size(); ++f) {

@@ -47,6 +47,10 @@ class Families {
   /// rest.
   [[nodiscard]] std::vector<Family> lingering() const;
 
+  /// Those in which a probe meets a full buffer, after a brief burst has held it up at an earlier
+  /// link.
+  [[nodiscard]] std::vector<Family> held_up() const;
+
   /// Those in which a seldom source is ON for as long as it can be, and the others add what that
   /// lacks.
   [[nodiscard]] std::vector<Family> longest_periods() const;

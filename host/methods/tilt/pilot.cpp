@@ -42,7 +42,7 @@ Pilot::Pilot(Problem const& problem, Term& term)
     : problem_(&problem),
       term_(&term),
       first_shares_(term.experiment.shares()),
-      longest_(problem.goal.precision() < 0.07 ? 4096 : 1024),
+      longest_(problem.goal.is_careful() ? 4096 : 1024),
       count_(term.is_first() ? affordable(1e9) : affordable(1e8) / 2) {
   if (static_cast<double>(count_) * work() > most_round_work / (term.is_first() ? 1 : 8))
     count_ = 0;

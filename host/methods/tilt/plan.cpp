@@ -146,6 +146,22 @@ void doubt_if_two_lumps(Event const& event, Survey const& survey, LevelPlan& lev
   level.advice = "allow for twice as much";
 }
 
+/// Beyond what a full buffer can cause, a delay on a path needs a surge in one particular slot. An
+/// estimate far above the chance of every listed way shows that the list lacks that one.
+void doubt_if_unlisted(Event const& event, Survey const& survey, LevelPlan& level) {
+  constexpr double usual_excess = 4;
+  auto const is_finite = [](Link const& link) { return link.buffer < infinity; };
+  if (event.scored != Scored::delay || event.links.size() == 1 || survey.ways.empty() ||
+      std::ranges::none_of(event.links, is_finite))
+    return;
+  level.height = {
+      .estimate = std::exp(usual_excess - survey.best),
+      .doubt =
+          "the main way to this delay was found only by chance, so the estimate may be too low"};
+  if (level.doubt.empty() && !level.depth)
+    level.advice = "allow more time, or check it with --method dpr";
+}
+
 void doubt_if_lost(Problem const& problem, Survey const& survey, LevelPlan& level) {
   if (survey.ways.empty()) {
     level.advice = "no way to the event was found, so it may be impossible or below 1e-270";
@@ -168,13 +184,14 @@ Terms add_level(Problem const& problem, double value, Plan& plan) {
   double const moments = watch_for_longer(event, survey);
   Horizon const horizon = horizon_at(problem, event, survey, most_slots(problem.model));
   LevelPlan level{.advice = "allow more time, or check a lower level against --method plain",
-                  .skew_sought = problem.goal.precision() < 0.07 ? 0.025 : infinity};
+                  .skew_sought = problem.goal.is_careful() ? careful_skew : infinity};
   scale_loss(problem, event, horizon.spans.front(), level);
   doubt_if_unsettled(problem, horizon.settling, level);
   doubt_if_lost(problem, survey, level);
   doubt_if_ill_fitted(problem, survey, level);
   doubt_if_policed(problem, survey, level);
   doubt_if_two_lumps(event, survey, level);
+  doubt_if_unlisted(event, survey, level);
   plan.levels.push_back(std::move(level));
   auto const lumps = watched_lumps(event, tilters_for(problem));
   Terms terms;
@@ -203,7 +220,7 @@ void add_terms(Problem const& problem, Terms const& terms, std::size_t index, Pl
                                  first.experiment.params(), first.story()),
                       std::back_inserter(level.details));
   }
-  auto const least = least_replications(terms, problem.goal.precision());
+  auto const least = least_replications(terms, problem.goal);
   for (std::size_t i = 0; i < terms.size(); ++i)
     level.terms.push_back(add_part(terms[i].experiment, least[i], i, plan));
   watch_for_room(level);

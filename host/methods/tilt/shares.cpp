@@ -75,12 +75,13 @@ void tune(Problem const& problem, std::vector<Terms>& levels) {
 /// a relative variance of v, n replications typically lack about 0.6 sqrt(v / n) of it. So it gets
 /// enough for that to be a quarter of the level's error, or to show its variance. Its share is the
 /// survey's, and its hits are taken to vary as those of the first term do.
-std::vector<Index> least_replications(Terms const& terms, double precision) {
+std::vector<Index> least_replications(Terms const& terms, Goal const& goal) {
   constexpr double typical_variance = 20;
+  double const precision = goal.precision();
   Term const& first = terms.front();
   // The variance of a mixture shows late, so cheap replications are not spared.
   double const count =
-      std::clamp(1e9 / first.experiment.work(), 512.0, precision < 0.07 ? 4096.0 : 2048.0);
+      std::clamp(1e9 / first.experiment.work(), 512.0, goal.is_careful() ? 4096.0 : 2048.0);
   bool const known = first.is_tuned() && first.variance() > 0;
   double const variance = known ? first.variance() : typical_variance;
   double const error = std::min(precision, std::sqrt(std::max(variance, 1.0) / count));

@@ -9,6 +9,6 @@ namespace raretail::tilt {
 void tune(Problem const& problem, std::vector<Terms>& levels);
 
 /// Of each term, before its variance is believed.
-std::vector<Index> least_replications(Terms const& terms, double precision);
+std::vector<Index> least_replications(Terms const& terms, Goal const& goal);
 
 }  // namespace raretail::tilt

@@ -74,6 +74,7 @@ class Surveyor {
     take(families_.pairs(survey_.by_link));
     take(families_.quiet());
     take(families_.lingering());
+    take(families_.held_up());
     for (std::size_t i = 0; i < families.size(); ++i) fill_in(families[i], costs[i]);
     std::size_t number = families.size();
     for (Family family : families_.longest_periods()) {
