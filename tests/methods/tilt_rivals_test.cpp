@@ -91,6 +91,48 @@ TEST(TiltedRivals, ADelayFarLikelierThanItsListedWaysIsFlaggedAndStaysSoWhenResu
   EXPECT_THAT(run(asked, options).results[0].doubt, HasSubstr("found only by chance"));
 }
 
+TEST(TiltedRivals, AProbeThatWasHeldUpMayMeetABatchThatCameAfterIt) {
+  // Seed 5268. That makes a quarter of the answer, and two batches make the rest.
+  Scenario const asked = scenario(
+      "capacity = 1, scheduler = 'priority'}, {capacity = 2, buffer = 100",
+      "model = 'poisson', rate = 0.17}, {model = 'onoff', rate = 1, on = {law = 'constant', mean = "
+      "3}, off = {law = 'geometric', mean = 7.8}, links = [2]}, {model = 'batch', probability = "
+      "7.1e-6, size = {law = 'zeta', shape = 1.4, max = 27}, links = [2]",
+      "quantity = 'delay', source = 1, levels = 17");
+  for (std::uint64_t seed = 1; seed <= 2; ++seed) {
+    Options const options{.backend = "cpu", .seed = seed, .replications = 100'000};
+    LevelResult const result = run(asked, options).results[0];
+    EXPECT_NEAR(result.estimate, 2.6098e-14, 4 * result.std_error) << seed;
+  }
+}
+
+TEST(TiltedRivals, ABatchThatOnlyReachesALevelIsNoWayPastIt) {
+  // Seed 5230. Link 1 never sends more than link 2 can, so it takes two batches.
+  Scenario const asked = scenario(
+      "capacity = 1}, {capacity = 1",
+      "model = 'onoff', rate = 2, on = {law = 'zeta', shape = 2, max = 3}, off = {law = "
+      "'geometric', mean = 2.7}}, {model = 'batch', probability = 0.022, size = {law = 'zeta', "
+      "shape = 1.4, max = 4}}, {model = 'batch', probability = 5.9e-7, size = {law = 'constant', "
+      "mean = 19}, links = [2]",
+      "levels = 19");
+  for (std::uint64_t seed = 1; seed <= 2; ++seed) {
+    Options const options{.backend = "cpu", .seed = seed, .rel_error = 0.05};
+    EXPECT_TRUE(agrees(run(asked, options).results[0], 5.09049e-10)) << seed;
+  }
+}
+
+TEST(TiltedRivals, ABatchThatNeedsNoHelpMakesNoLongBuildUp) {
+  // Seed 5220.
+  LevelResult const result = tilted(scenario(
+      "capacity = 3, scheduler = 'priority'}, {capacity = 2, scheduler = 'priority'",
+      "model = 'poisson', rate = 0.35, priority = 2}, {model = 'batch', probability = 0.31, size = "
+      "{law = 'zeta', shape = 1.7, max = 5}, priority = 2}, {model = 'batch', probability = "
+      "2.5e-7, size = {law = 'zeta', shape = 1.9, max = 32}, links = [2], priority = 1",
+      "quantity = 'delay', source = 2, levels = 7"));
+  EXPECT_TRUE(agrees(result, 6.08269e-9));
+  EXPECT_LT(detail(result, "horizon"), 1000);
+}
+
 TEST(TiltedRivals, AFlowThatIsNotNeededIsPushedNoFurther) {
   // Seed 3090. The batch does it alone, so the search for the ON/OFF source's push goes towards 0.
   Scenario const asked = scenario(

@@ -254,6 +254,29 @@ std::vector<Family> Families::held_up() const {
   return families;
 }
 
+std::vector<Family> Families::meeting() const {
+  constexpr std::size_t most_hops = 4;  // longer paths are left to the relay
+  std::vector<Family> families;
+  auto const links = route();
+  for (std::size_t hop = 1; hop < links.size() && links.size() <= most_hops; ++hop) {
+    // A full buffer fixes the probe's slot more finely than the fluid's steps can. A list of near
+    // misses would only hide that the main way is lacking.
+    Link const& last = event_->links[links[hop - 1]];
+    if (last.buffer < last.capacity * event_->wait) break;
+    auto const before = crossing(links.front(), links[hop - 1]);
+    auto const here = crossing(links[hop], links[hop]);
+    for (std::size_t one = 0; one < here.size(); ++one) {
+      if (!here[one] || before[one] || !(*tilters_)[one]->is_batched) continue;
+      families.push_back({.earlier = before,
+                          .later = flows_that([&](std::size_t f) { return f == one; }),
+                          .breaks = true,
+                          .sudden = true,
+                          .meets = true});
+    }
+  }
+  return families;
+}
+
 std::vector<Family> Families::longest_periods() const {
   std::vector<Family> families;
   for (std::size_t f = 0; f < flows_->size(); ++f) {

@@ -19,9 +19,10 @@ struct Family {
   std::optional<std::size_t> link{};
   std::vector<bool> lulled{};  // the flows that make way after the break, or all along, if any do
   bool saves = false;          // they fall quiet before the break instead, and so save tokens
-  bool sudden = false;         // the break is always among the last slots
+  bool sudden = false;         // what follows the break is brief
   bool holds_back = false;     // the earlier flows only hold up others, which then come in a rush
   bool ahead = false;          // the push stops soon after the probe has come
+  bool meets = false;          // the later flow is pushed only as the probe gets to its link
   double toll = 0;             // as in Way
   /// A flow whose leg is the same in all of its ways.
   std::optional<std::pair<std::size_t, Leg>> given{};
@@ -50,6 +51,9 @@ class Families {
   /// Those in which a probe meets a full buffer, after a brief burst has held it up at an earlier
   /// link.
   [[nodiscard]] std::vector<Family> held_up() const;
+
+  /// Those in which a probe that was held up meets one large batch at a later link.
+  [[nodiscard]] std::vector<Family> meeting() const;
 
   /// Those in which a seldom source is ON for as long as it can be, and the others add what that
   /// lacks.

@@ -23,7 +23,8 @@ std::optional<Leg> with_lumps(Tilter const& tilter, Leg leg, double lumps) {
   leg.effect = effect(leg.theta);
   if (!(leg.effect.cost < most_cost)) return {};
   leg.effect.cost *= lumps / std::max(leg.effect.lumps(), lumps - shortfall);
-  leg.effect.extra = lumps * leg.effect.lump;
+  // A mean that is a hair above the largest lump would pass a level that no real one does.
+  leg.effect.extra = lumps * std::min(leg.effect.lump, tilter.largest_lump);
   leg.fixed = true;
   return leg;
 }

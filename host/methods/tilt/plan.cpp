@@ -149,7 +149,7 @@ void doubt_if_two_lumps(Event const& event, Survey const& survey, LevelPlan& lev
 /// Beyond what a full buffer can cause, a delay on a path needs a surge in one particular slot. An
 /// estimate far above the chance of every listed way shows that the list lacks that one.
 void doubt_if_unlisted(Event const& event, Survey const& survey, LevelPlan& level) {
-  constexpr double usual_excess = 4;
+  constexpr double usual_excess = 3;
   auto const is_finite = [](Link const& link) { return link.buffer < infinity; };
   if (event.scored != Scored::delay || event.links.size() == 1 || survey.ways.empty() ||
       std::ranges::none_of(event.links, is_finite))

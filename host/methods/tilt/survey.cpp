@@ -75,6 +75,7 @@ class Surveyor {
     take(families_.quiet());
     take(families_.lingering());
     take(families_.held_up());
+    take(families_.meeting());
     for (std::size_t i = 0; i < families.size(); ++i) fill_in(families[i], costs[i]);
     std::size_t number = families.size();
     for (Family family : families_.longest_periods()) {
@@ -150,6 +151,14 @@ class Surveyor {
     return least;
   }
 
+  /// One for each of the ages within the wait.
+  Found add_meetings(Family const& family, double oldest) {
+    Found least;
+    for (std::size_t age = 1; age < first_start_; ++age)
+      least.cost = std::min(least.cost, add(family, oldest, ages_[age], ages_[age - 1]).cost);
+    return least;
+  }
+
   /// For the starts after the last of `ages_`, up to `oldest`.
   Found add_pulses(Family const& family, double oldest) {
     double const before = std::ranges::lower_bound(ages_, oldest)[-1];
@@ -179,6 +188,7 @@ class Surveyor {
   Found add_start(Family const& family, double oldest, double count) {
     if (family.pulse) return add_pulses(family, oldest);
     if (!family.breaks) return add(family, oldest, 0, 0);
+    if (family.meets) return add_meetings(family, oldest);
     if (family.sudden) return add_sudden(family, oldest, count > 2 ? 1.5 : 3);
     Found least;
     for (double const at : breaks_before(oldest, count, family.saves))
