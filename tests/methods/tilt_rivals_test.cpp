@@ -1,6 +1,8 @@
 // Events with two kinds of way, of which one is easy to draw and could hide the other. The exact
 // answers are those of bench/search, whose seeds are given. Those below 10000 are of --edges.
 #include "host/methods/tilt/kinds.hpp"
+#include "host/methods/tilt/survey.hpp"
+#include "host/model/document.hpp"
 #include "tests/methods/tilt_support.hpp"
 
 namespace raretail::test {
@@ -115,10 +117,12 @@ TEST(TiltedRivals, ABatchThatOnlyReachesALevelIsNoWayPastIt) {
       "shape = 1.4, max = 4}}, {model = 'batch', probability = 5.9e-7, size = {law = 'constant', "
       "mean = 19}, links = [2]",
       "levels = 19");
-  for (std::uint64_t seed = 1; seed <= 2; ++seed) {
-    Options const options{.backend = "cpu", .seed = seed, .rel_error = 0.05};
-    EXPECT_TRUE(agrees(run(asked, options).results[0], 5.09049e-10)) << seed;
-  }
+  double const exact = 5.09049e-10;
+  EXPECT_TRUE(agrees(tilted(asked, 0.05), exact));
+  Model const model = read_model(resolved(asked));
+  tilt::Survey const survey =
+      tilt::survey_of(tilt::Event(model, 19), tilt::tilters_of(model), [] { return true; });
+  EXPECT_NEAR(survey.best, -std::log(exact), 3);
 }
 
 TEST(TiltedRivals, ABatchThatNeedsNoHelpMakesNoLongBuildUp) {
@@ -182,6 +186,19 @@ TEST(TiltedRivals, ABuildUpAtThePeakMayHaveJustOneLength) {
   EXPECT_TRUE(agrees(run(asked, {.backend = "cpu"}).results[0], 1.03759e-11));
   EXPECT_THAT(run(asked, {.method = "long-period", .backend = "cpu"}).results[0].note,
               HasSubstr("at their peak"));
+}
+
+TEST(TiltedRivals, APoissonSourceMayBringWhatTheOthersAtTheirPeakLack) {
+  // Seed 900081, on which long-period can be 12% too low.
+  Scenario const asked = scenario(
+      "capacity = 5",
+      "model = 'poisson', rate = 0.4}, {model = 'onoff', rate = 3, on = {law = 'zeta', shape = "
+      "1.4, max = 20}, off = {law = 'constant', mean = 4}}, {model = 'onoff', rate = 1, on = {law "
+      "= 'geometric', mean = 5.1}, off = {law = 'geometric', mean = 10}",
+      "levels = 12");
+  Result const result = run(asked, {.backend = "cpu", .rel_error = 0.05});
+  EXPECT_EQ(result.method, "tilt");
+  EXPECT_TRUE(agrees(result.results[0], 2.71795e-13));
 }
 
 TEST(TiltedRivals, AWaitMayBeFarLongerThanTheHorizon) {

@@ -308,20 +308,21 @@ std::string_view misfit_of_long_period(Model const& model) {
   auto const& classes = model.traffic.classes;
   if (model.measure.binned() || std::ranges::any_of(classes, &SourceClass::has_heavy_law))
     return {};
-  double const steepest = model.traffic.peak - model.link().capacity;
   double highest = 0;
   for (double const level : model.measure.levels) highest = std::max(highest, level);
-  double fastest = 0;  // of the ON/OFF sources
+  double steepest = -model.link().capacity;  // the queue's growth while every source is ON
+  double fastest = 0;                        // of the sources that have a peak
   for (SourceClass const& source : classes) {
+    steepest += source.peak < infinity ? source.peak : source.mean;
     if (!source.periods || source.poisson) continue;
     Periods const& periods = *source.periods;
     // The theta that makes it send suits neither the other sources nor the length of its periods.
     if (mean_active(periods) < seldom_active)
       return "long-period can miss ways that need a source which is seldom ON";
-    fastest = std::max(fastest, periods.rate);
+    if (source.peak < infinity) fastest = std::max(fastest, periods.rate);
   }
   // A steep tilt keeps the sources ON to the end of its span, and so draws no shorter build-up.
-  if (steepest > 0 && steepest <= 3 * fastest &&
+  if (model.traffic.peak > model.link().capacity && fastest > 0 && steepest <= 3 * fastest &&
       Profile(model, highest).likeliest().linear.theta * fastest > 1)
     return "long-period can miss ways that need nearly all sources at their peak";
   return {};
