@@ -52,7 +52,9 @@ def answered_at_edge(scenario: Table, fraction: float) -> dict[float, float]:
     return answers_at(scenario, chances, levels, least, fraction)
 
 
-def record(seed: int, attempt: int, kind: Kind, scenario: Table, found: dict[float, float]) -> Table:
+def record(
+    seed: int, attempt: int, kind: Kind, scenario: Table, found: dict[float, float]
+) -> Table:
     scenario["measure"]["levels"] = list(found)
     drawn = {"seed": seed, "attempts": attempt + 1, "kind": asdict(kind)}
     return drawn | {"scenario": scenario, "answers": list(found.values())}
