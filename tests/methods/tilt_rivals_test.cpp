@@ -93,6 +93,24 @@ TEST(TiltedRivals, ADelayFarLikelierThanItsListedWaysIsFlaggedAndStaysSoWhenResu
   EXPECT_THAT(run(asked, options).results[0].doubt, HasSubstr("found only by chance"));
 }
 
+TEST(TiltedRivals, BuffersThatNeverFillRaiseNoDoubtAboutADelay) {
+  // Each link's queue is geometric, so the delay is negative binomial.
+  std::string sources = "model = 'poisson', rate = 1e-9";
+  for (int link = 1; link <= 3; ++link) {
+    sources += fmt::format(
+        "}}, {{model = 'batch', probability = 0.2, size = {{law = 'constant', mean = 2}}, links = "
+        "[{}]",
+        link);
+  }
+  double exact = 0;
+  for (int k = 21; k < 100; ++k)
+    exact += (k + 2) * (k + 1) / 2.0 * std::pow(0.75, 3) * std::pow(0.25, k);
+  EXPECT_TRUE(agrees(
+      tilted(scenario("capacity = 1, buffer = 500}, {capacity = 1, buffer = 500}, {capacity = 1",
+                      sources, "quantity = 'delay', source = 1, levels = 20")),
+      exact));
+}
+
 TEST(TiltedRivals, AProbeThatWasHeldUpMayMeetABatchThatCameAfterIt) {
   // Seed 5268. That makes a quarter of the answer, and two batches make the rest.
   Scenario const asked = scenario(

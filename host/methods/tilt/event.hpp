@@ -23,6 +23,8 @@ struct Event {
   [[nodiscard]] double given_span() const {
     return model->measure.horizon ? static_cast<double>(*model->measure.horizon) + wait : infinity;
   }
+  /// Whether the link's buffer is too small to cause the whole wait by itself.
+  [[nodiscard]] bool outlasts(Link const& link) const { return link.buffer < link.capacity * wait; }
   /// Whether more traffic can undo it, by crowding a flow out of a buffer or holding it back.
   [[nodiscard]] bool can_be_overshot() const;
 

@@ -10,6 +10,9 @@
 namespace raretail::tilt {
 namespace {
 
+/// On a longer path, how a delay is shared among the links is left to the relay.
+constexpr std::size_t most_hops = 3;
+
 /// A rush gains as much from a lull as from more to hold back, so the two share one theta.
 double shared_pull(Family const& family) {
   return family.breaks && !family.lulled.empty() && !family.saves ? 0.6 : 1;
@@ -235,9 +238,9 @@ std::vector<Family> Families::lingering() const {
 std::vector<Family> Families::held_up() const {
   std::vector<Family> families;
   auto const links = route();
-  for (std::size_t hop = 1; hop < links.size(); ++hop) {
+  for (std::size_t hop = 1; hop < links.size() && links.size() <= most_hops; ++hop) {
     Index const link = links[hop];
-    if (event_->links[link].buffer == infinity) continue;
+    if (!event_->outlasts(event_->links[link])) continue;
     auto const later = crossing(links.front(), link);
     auto const add = [&](std::vector<bool> const& earlier) {
       if (earlier != later)
@@ -255,14 +258,12 @@ std::vector<Family> Families::held_up() const {
 }
 
 std::vector<Family> Families::meeting() const {
-  constexpr std::size_t most_hops = 4;  // longer paths are left to the relay
   std::vector<Family> families;
   auto const links = route();
   for (std::size_t hop = 1; hop < links.size() && links.size() <= most_hops; ++hop) {
     // A full buffer fixes the probe's slot more finely than the fluid's steps can. A list of near
     // misses would only hide that the main way is lacking.
-    Link const& last = event_->links[links[hop - 1]];
-    if (last.buffer < last.capacity * event_->wait) break;
+    if (event_->outlasts(event_->links[links[hop - 1]])) break;
     auto const before = crossing(links.front(), links[hop - 1]);
     auto const here = crossing(links[hop], links[hop]);
     for (std::size_t one = 0; one < here.size(); ++one) {

@@ -150,12 +150,15 @@ void doubt_if_two_lumps(Event const& event, Survey const& survey, LevelPlan& lev
 /// estimate far above the chance of every listed way shows that the list lacks that one.
 void doubt_if_unlisted(Event const& event, Survey const& survey, LevelPlan& level) {
   constexpr double usual_excess = 3;
-  auto const is_finite = [](Link const& link) { return link.buffer < infinity; };
-  if (event.scored != Scored::delay || event.links.size() == 1 || survey.ways.empty() ||
-      std::ranges::none_of(event.links, is_finite))
+  auto const is_small = [&](Link const& link) { return event.outlasts(link); };
+  if (event.links.size() == 1 || survey.ways.empty() || std::ranges::none_of(event.links, is_small))
     return;
+  // Each further link multiplies the proportions in which the links can share a delay.
+  double shares = 1;
+  for (double link = 1; link + 1 < static_cast<double>(event.links.size()); ++link)
+    shares *= (event.wait + link) / link;
   level.height = {
-      .estimate = std::exp(usual_excess - survey.best),
+      .estimate = shares * std::exp(usual_excess - survey.best),
       .doubt =
           "the main way to this delay was found only by chance, so the estimate may be too low"};
   if (level.doubt.empty() && !level.depth)
